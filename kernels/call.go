@@ -1,0 +1,126 @@
+package kernels
+
+import (
+	"math"
+	"unsafe"
+)
+
+// A Call is an operation bound to its slices, ready to run any number of times.
+type Call struct {
+	routine  routine
+	whole    int
+	scalars  uint64
+	dst      []float64
+	operands [3][]float64
+	op       Op
+}
+
+// Bind prepares dst[i] = op(operands[0][i], …). An operand has dst's length, or length 1 to serve every lane;
+// it may be dst itself. As with any slice operation, wrong lengths are the caller's bug, and panic.
+func (s *Set) Bind(op Op, dst []float64, operands ...[]float64) Call {
+	if len(operands) != op.arity() {
+		panic("kernels: wrong number of operands")
+	}
+	c := Call{op: op, dst: dst, routine: s.ops[op]}
+	for k := range c.operands {
+		c.operands[k] = operands[min(k, len(operands)-1)]
+	}
+	for k, operand := range operands {
+		if len(operand) == 1 {
+			c.scalars |= 1 << k
+		} else if len(operand) != len(dst) {
+			panic("kernels: operand and destination differ in length")
+		}
+	}
+	if op == Copy || c.scalars != 1<<len(operands)-1 {
+		c.whole = c.routine.whole(len(dst))
+	}
+	return c
+}
+
+// Do binds an operation and runs it once.
+func (s *Set) Do(op Op, dst []float64, operands ...[]float64) {
+	c := s.Bind(op, dst, operands...)
+	c.Run()
+}
+
+// Run computes the destination from the operands' current values.
+func (c *Call) Run() {
+	done := 0
+	if c.whole > 0 {
+		done = c.routine(address(c.dst), address(c.operands[0]), address(c.operands[1]), address(c.operands[2]), c.whole, c.scalars, 0)
+	}
+	if done < len(c.dst) {
+		c.finish(done)
+	}
+}
+
+// finish handles the tail, and the groups at which a function's routine stopped because of a special value.
+func (c *Call) finish(done int) {
+	for done < c.whole {
+		next := done&^(group-1) + group
+		c.portable(done, next)
+		if done = next; done < c.whole {
+			done += c.routine(unsafe.Pointer(&c.dst[done]), unsafe.Pointer(&c.operands[0][done]), nil, nil, c.whole-done, 0, 0)
+		}
+	}
+	c.portable(done, len(c.dst))
+}
+
+func (c *Call) portable(from, to int) {
+	var operands [3][]float64
+	for k, operand := range c.operands {
+		if operands[k] = operand; len(operand) != 1 {
+			operands[k] = operand[from:to]
+		}
+	}
+	dst, a, b, third := c.dst[from:to], operands[0], operands[1], operands[2]
+	if len(dst) > 1 && frequent(c.op, c.scalars, dst, a, b, third) {
+		return
+	}
+	for i := range dst {
+		dst[i] = c.op.Apply(a[min(i, len(a)-1)], b[min(i, len(b)-1)], third[min(i, len(third)-1)])
+	}
+}
+
+// frequent runs the forms that steps are mostly made of in loops of their own, and reports whether it did.
+func frequent(op Op, scalars uint64, dst, a, b, c []float64) bool {
+	type form struct {
+		op      Op
+		scalars uint64
+	}
+	switch (form{op, scalars}) {
+	case form{FMA, 0b001}:
+		k, b, c := a[0], b[:len(dst)], c[:len(dst)]
+		for i := range dst {
+			dst[i] = math.FMA(k, b[i], c[i])
+		}
+	case form{FMA, 0b101}:
+		k, b, shift := a[0], b[:len(dst)], c[0]
+		for i := range dst {
+			dst[i] = math.FMA(k, b[i], shift)
+		}
+	case form{Mul, 0b01}:
+		k := a[0]
+		for i, x := range b[:len(dst)] {
+			dst[i] = k * x
+		}
+	case form{Mul, 0}:
+		b := b[:len(dst)]
+		for i, x := range a[:len(dst)] {
+			dst[i] = x * b[i]
+		}
+	case form{Div, 0b01}:
+		k := a[0]
+		for i, x := range b[:len(dst)] {
+			dst[i] = k / x
+		}
+	case form{Log, 0}:
+		for i, x := range a[:len(dst)] {
+			dst[i] = log(x)
+		}
+	default:
+		return false
+	}
+	return true
+}

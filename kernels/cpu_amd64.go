@@ -1,0 +1,24 @@
+//go:build !purego
+
+package kernels
+
+import "github.com/klauspost/cpuid/v2"
+
+func vectorSets() []*Set {
+	if !cpuid.CPU.Supports(cpuid.AVX, cpuid.AVX2, cpuid.FMA3, cpuid.AESNI, cpuid.POPCNT) {
+		return nil
+	}
+	avx512, avx2 := routinesAVX512, routinesAVX2
+	avx512.aesBlocks, avx2.aesBlocks = aesBlocksAESNI, aesBlocksAESNI
+	narrowAES := avx2
+	narrowAES.aesCounter = aesCounterAESNI
+
+	var sets []*Set
+	if cpuid.CPU.Supports(cpuid.VAES, cpuid.AVX512F, cpuid.AVX512DQ, cpuid.AVX512BW, cpuid.AVX512VL) {
+		sets = append(sets, &Set{"avx512", avx512})
+	}
+	if !cpuid.CPU.Supports(cpuid.VAES) {
+		avx2 = narrowAES
+	}
+	return append(sets, &Set{"avx2", avx2}, &Set{"avx2-aesni", narrowAES})
+}
