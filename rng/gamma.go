@@ -1,0 +1,113 @@
+package rng
+
+import (
+	"math"
+
+	"pathwise.example/pathwise/kernels"
+)
+
+// The stream's working rows.
+const (
+	rowY = iota
+	rowU
+	rowRoot
+	rowTest
+	rowD
+	rowC
+	rowBound
+	rowCount
+)
+
+var one = []float64{1}
+
+// Gammas draws gamma numbers of unit scale, by the method of Marsaglia and Tsang (2000). shapes holds one shape
+// per path, or one for all; it must not overlap dst. A shape of 0 gives 0, and one that is negative or not finite gives NaN.
+func (s *Stream) Gammas(dst, shapes []float64, at Site) {
+	inBatches(len(dst), at, func(from, to int, at Site) { s.gammas(dst[from:to], share(shapes, from, to), at) })
+}
+
+// share returns a batch's share of a parameter that is given per path or once for all.
+func share(values []float64, from, to int) []float64 {
+	if len(values) == 1 {
+		return values
+	}
+	return values[from:to]
+}
+
+func (s *Stream) gammas(dst, shapes []float64, at Site) {
+	n, do := len(dst), s.set.Do
+	y, u, root, test := s.rows.Row(rowY)[:n], s.rows.Row(rowU)[:n], s.rows.Row(rowRoot)[:n], s.rows.Row(rowTest)[:n]
+	d, c, bound := s.rows.Row(rowD)[:len(shapes)], s.rows.Row(rowC)[:len(shapes)], s.rows.Row(rowBound)[:len(shapes)]
+	unusual := false
+	for i, shape := range shapes {
+		if !(shape >= 1 && shape <= math.MaxFloat64) {
+			unusual, shape = true, 1+either(shape > 0 && shape < 1, shape, 0)
+		}
+		d[i] = shape - 1.0/3
+		c[i], bound[i] = 1/(3*math.Sqrt(d[i])), -0.75*d[i]
+	}
+
+	// With y = cz the candidate is d(1+y)³. It is sure to be accepted if u ≥ ¾dy⁴/min(1, 1+y), with 1+y above 0.
+	// That bound, unlike the paper's, tightens as the shape grows, so that few lanes need a logarithm.
+	s.normals(y, at)
+	s.uniforms(u, at, partAccept)
+	do(kernels.Mul, y, c, y)
+	do(kernels.Add, root, one, y)
+	do(kernels.Mul, dst, root, root)
+	do(kernels.Mul, dst, dst, root)
+	do(kernels.Mul, dst, d, dst)
+	do(kernels.Min, root, root, one)
+	do(kernels.Mul, root, root, u)
+	do(kernels.Mul, test, y, y)
+	do(kernels.Mul, test, test, test)
+	do(kernels.FMA, test, bound, test, root)
+	for i := 0; i < n; i++ {
+		if i += s.set.FirstOutside(test[i:], 0, 1); i < n {
+			l, k := s.lane(at, i, partRetry), min(i, len(shapes)-1)
+			dst[i] = l.settleGamma(d[k], c[k], y[i], u[i])
+		}
+	}
+	if unusual {
+		s.shrink(dst, shapes, at)
+	}
+}
+
+func (l *lane) settleGamma(d, c, y, u float64) float64 {
+	for {
+		cubic := float64(y * math.FMA(y, math.FMA(y, 1.0/3, -0.5), 1))
+		if root := 1 + y; root > 0 && kernels.Log.Of(1-u) < 3*d*(kernels.Log1p.Of(y)-cubic) {
+			return d * (root * root * root)
+		}
+		y, u = l.normalAndUniform()
+		y = float64(c * y)
+	}
+}
+
+// shrink turns draws of shape 1+a into draws of shape a, by a factor U^(1/a), for the shapes below 1.
+func (s *Stream) shrink(dst, shapes []float64, at Site) {
+	factor, divisor := s.rows.Row(rowU)[:len(dst)], s.rows.Row(rowD)[:len(shapes)]
+	for i, shape := range shapes {
+		divisor[i] = either(shape > 0 && shape < 1, shape, 1)
+	}
+	s.uniforms(factor, at, partBoost)
+	s.set.Do(kernels.Log, factor, factor)
+	s.set.Do(kernels.Div, factor, factor, divisor)
+	s.set.Do(kernels.Exp, factor, factor)
+	for i := range dst {
+		switch shape := shapes[min(i, len(shapes)-1)]; {
+		case shape == 0:
+			dst[i] = 0
+		case !(shape > 0 && shape <= math.MaxFloat64):
+			dst[i] = math.NaN()
+		case shape < 1:
+			dst[i] *= factor[i]
+		}
+	}
+}
+
+func either(first bool, a, b float64) float64 {
+	if first {
+		return a
+	}
+	return b
+}

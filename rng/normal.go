@@ -1,0 +1,77 @@
+package rng
+
+import (
+	"math"
+	"math/bits"
+
+	"pathwise.example/pathwise/kernels"
+)
+
+//go:generate go run ./internal/tables ziggurat_tables.go
+
+// Normals draws standard normal numbers, by the ziggurat of Marsaglia and Tsang (2000).
+func (s *Stream) Normals(dst []float64, at Site) {
+	inBatches(len(dst), at, func(from, to int, at Site) { s.normals(dst[from:to], at) })
+}
+
+func (s *Stream) normals(dst []float64, at Site) {
+	words := s.firstWords(len(dst), at, partMain)
+	s.set.Candidates(dst, s.accepted[:], words, &edges)
+
+	// About one lane in 230 is not settled yet. Their second blocks are made together, to overlap the cipher's latency.
+	high, count := at.high(partMain), 0
+	for group, accepted := range s.accepted[:(len(dst)+63)/64] {
+		for missed := ^accepted; missed != 0; missed &= missed - 1 {
+			i := 64*group + bits.TrailingZeros64(missed)
+			s.missed[count] = uint16(i)
+			s.retries[2*count], s.retries[2*count+1] = high, retryLow(at.Path+uint64(i), 1)
+			count++
+		}
+	}
+	s.cipher.Blocks(s.retries[:(2*count+7)&^7])
+	for k, i := range s.missed[:count] {
+		l := s.lane(at, int(i), partMain)
+		l.attempt = 1
+		dst[i] = l.settle(dst[i], words[i], s.retries[2*k], s.retries[2*k+1])
+	}
+}
+
+// settle finishes a draw whose candidate z, made from word, was not accepted; first and second are the lane's next block.
+func (l *lane) settle(z float64, word, first, second uint64) float64 {
+	for {
+		layer := word & 1023
+		if layer == 0 {
+			return math.Copysign(l.tail(kernels.Uniform(first), kernels.Uniform(second)), z)
+		}
+		height := math.FMA(kernels.Uniform(first), heights[layer+1]-heights[layer], heights[layer])
+		if height < kernels.Exp.Of(-0.5*z*z) {
+			return z
+		}
+		var accepted bool
+		word = second
+		if z, accepted = kernels.Candidate(word, &edges); accepted {
+			return z
+		}
+		first, second = l.next()
+	}
+}
+
+// tail draws from beyond the widest layer, by the method of Marsaglia (1964).
+func (l *lane) tail(u, v float64) float64 {
+	for start := edges[1]; ; u, v = l.uniforms() {
+		if excess := -kernels.Log.Of(u) / start; -2*kernels.Log.Of(v) >= excess*excess {
+			return start + excess
+		}
+	}
+}
+
+// normalAndUniform draws one of each from the lane alone.
+func (l *lane) normalAndUniform() (z, u float64) {
+	word, other := l.next()
+	z, accepted := kernels.Candidate(word, &edges)
+	if !accepted {
+		first, second := l.next()
+		z = l.settle(z, word, first, second)
+	}
+	return z, kernels.Uniform(other)
+}
