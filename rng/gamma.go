@@ -35,7 +35,7 @@ func share(values []float64, from, to int) []float64 {
 }
 
 func (s *Stream) gammas(dst, shapes []float64, at Site) {
-	n, do := len(dst), s.set.Do
+	n := len(dst)
 	y, u, root, test := s.rows.Row(rowY)[:n], s.rows.Row(rowU)[:n], s.rows.Row(rowRoot)[:n], s.rows.Row(rowTest)[:n]
 	d, c, bound := s.rows.Row(rowD)[:len(shapes)], s.rows.Row(rowC)[:len(shapes)], s.rows.Row(rowBound)[:len(shapes)]
 	unusual := false
@@ -51,16 +51,16 @@ func (s *Stream) gammas(dst, shapes []float64, at Site) {
 	// That bound, unlike the paper's, tightens as the shape grows, so that few lanes need a logarithm.
 	s.normals(y, at)
 	s.uniforms(u, at, partAccept)
-	do(kernels.Mul, y, c, y)
-	do(kernels.Add, root, one, y)
-	do(kernels.Mul, dst, root, root)
-	do(kernels.Mul, dst, dst, root)
-	do(kernels.Mul, dst, d, dst)
-	do(kernels.Min, root, root, one)
-	do(kernels.Mul, root, root, u)
-	do(kernels.Mul, test, y, y)
-	do(kernels.Mul, test, test, test)
-	do(kernels.FMA, test, bound, test, root)
+	s.set.Do(kernels.Mul, y, c, y)
+	s.set.Do(kernels.Add, root, one, y)
+	s.set.Do(kernels.Mul, dst, root, root)
+	s.set.Do(kernels.Mul, dst, dst, root)
+	s.set.Do(kernels.Mul, dst, d, dst)
+	s.set.Do(kernels.Min, root, root, one)
+	s.set.Do(kernels.Mul, root, root, u)
+	s.set.Do(kernels.Mul, test, y, y)
+	s.set.Do(kernels.Mul, test, test, test)
+	s.set.Do(kernels.FMA, test, bound, test, root)
 	for i := 0; i < n; i++ {
 		if i += s.set.FirstOutside(test[i:], 0, 1); i < n {
 			l, k := s.lane(at, i, partRetry), min(i, len(shapes)-1)
