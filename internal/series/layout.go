@@ -171,7 +171,7 @@ func (b *body) isFootnote(i, timeAt, valueAt int) bool {
 	case "total", "sum", "mean", "average":
 		return true
 	}
-	return !isData(when) && !isNumber(value)
+	return !isData(when) && (!isNumber(value) || strings.Contains(when, ": "))
 }
 
 // checkBlankLines refuses a blank line inside a lone column, where it may be a missing value or mere spacing.

@@ -3,6 +3,7 @@ package series
 import (
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 
 	"pathwise.example/pathwise/internal/fault"
@@ -62,46 +63,74 @@ func firstClause(err error) string {
 
 // frame finds the rows and the first column of the numbers.
 func frame(t *table) (top, bottom, left int, err error) {
-	hasNumber := func(i int) bool { return slices.ContainsFunc(t.row(i), isNumber) }
-	for bottom = t.rows(); bottom > 0 && !hasNumber(bottom-1); {
+	if top, bottom, err = numberRows(t); err != nil {
+		return 0, 0, 0, err
+	}
+	left = len(t.row(top)) - 1
+	for i := top; i < bottom; i++ {
+		left = min(left, slices.IndexFunc(t.row(i), isEntry))
+	}
+	corner, several := t.cell(top, left), bottom-top > 1
+	switch headed := top > 0 && left == 0 && len(t.row(top)) > 1; {
+	case several && !isEntry(corner) && left+1 < len(t.row(top)) && (corner == "" || isOrderedWhole(t.row(top)[left+1:])):
+		return top + 1, bottom, left + 1, nil // numbers label both the rows and the columns
+	case several && left > 0 && t.cell(top, left-1) == "" && t.cell(top+1, left-1) != "":
+		return top + 1, bottom, left, nil // numbers label the columns
+	case several && left > 0 && top == 0 && isCounting(t.row(top)[left:]):
+		return top + 1, bottom, left, nil
+	case headed && len(t.row(top-1)) == len(t.row(top)) && hasRowLabels(t, top, bottom):
+		return top, bottom, 1, nil
+	case headed && len(t.row(top-1)) == len(t.row(top))-1 && (&body{table: t, first: top}).isRowNumbers(0):
+		return top, bottom, 1, nil
+	}
+	return top, bottom, left, nil
+}
+
+// isEntry reports whether the cell is meant as a number, even a missing or a mangled one, and so is no label.
+func isEntry(cell string) bool {
+	return isNumber(cell) || cell != "" && (isMissing(cell) || strings.Trim(cell, "0123456789.,;%") == "")
+}
+
+// isCounting reports whether the cells are whole numbers that rise from 1 or more, as ages and years do.
+func isCounting(cells []string) bool {
+	last := 0
+	for _, cell := range cells {
+		n, err := strconv.Atoi(cell)
+		if err != nil || n <= last {
+			return false
+		}
+		last = n
+	}
+	return len(cells) > 1
+}
+
+// numberRows finds the last block of rows that hold numbers. Above it may stand only titles.
+func numberRows(t *table) (top, bottom int, err error) {
+	hasEntry := func(i int) bool { return slices.ContainsFunc(t.row(i), isEntry) }
+	for bottom = t.rows(); bottom > 0 && !hasEntry(bottom-1); {
 		bottom--
 	}
 	if bottom == 0 {
-		return 0, 0, 0, fault.Input("found no rows of numbers")
+		return 0, 0, fault.Input("found no rows of numbers")
 	}
-	for top = bottom - 1; top > 0 && hasNumber(top-1); {
+	for top = bottom - 1; top > 0 && hasEntry(top-1); {
 		top--
 	}
 	for i := range top {
-		if countData(t.row(i)) >= max(2, countData(t.row(top))) {
-			return 0, 0, 0, fault.Input("line %d has no numbers, but stands between rows of the matrix", t.lines[top-1])
+		if n := countData(t.row(i)); n >= countData(t.row(top)) && (n >= 2 || n == len(t.row(i))) {
+			return 0, 0, fault.Input("line %d has no numbers, but stands between rows of the matrix", t.lines[top-1])
 		}
 	}
-	left = len(t.row(top))
-	for i := min(top+1, bottom-1); i < bottom; i++ {
-		left = min(left, slices.IndexFunc(t.row(i), isNumber))
-	}
-	corner := t.cell(top, left)
-	switch {
-	case bottom-top > 1 && !isNumber(corner) && left+1 < len(t.row(top)) && (corner == "" || top == 0 && !isDigit(corner[0])):
-		return top + 1, bottom, left + 1, nil // numbers label both the rows and the columns
-	case bottom-top > 1 && left > 0 && t.cell(top, left-1) == "" && t.cell(top+1, left-1) != "":
-		return top + 1, bottom, left, nil // numbers label the columns
-	case top > 0 && left == 0 && len(t.row(top-1)) == len(t.row(top)) && len(t.row(top)) > 1 && hasRowLabels(t, top, bottom):
-		return top, bottom, 1, nil
-	case top > 0 && left == 0 && len(t.row(top-1)) == len(t.row(top))-1 && (&body{table: t, first: top}).isRowNumbers(0):
-		return top, bottom, 1, nil
-	}
-	return top, bottom, min(left, len(t.row(top))-1), nil
+	return top, bottom, nil
 }
 
 // hasRowLabels reports whether a first column of numbers, under a header, labels the rows: it has no heading, or
-// it is whole numbers in order beside a square matrix.
+// it counts upwards beside a square matrix.
 func hasRowLabels(t *table, top, bottom int) bool {
 	var first []string
 	for i := top; i < bottom; i++ {
 		first = append(first, t.cell(i, 0))
 	}
 	square := len(t.row(top)) == len(first)+1
-	return t.cell(top-1, 0) == "" || square && len(first) > 1 && isOrderedWhole(first) && len(slices.Compact(first)) == bottom-top && !slices.Contains(first[1:], "0")
+	return t.cell(top-1, 0) == "" || square && isCounting(first)
 }

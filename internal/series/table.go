@@ -229,7 +229,7 @@ func findDelimiter(text string, decimalComma bool) rune {
 		}
 	}
 	for i, c := range candidates {
-		if 2*counts[i] > lines && (c != ',' || !decimalComma || quoted) {
+		if 2*counts[i] >= max(lines, 1) && (c != ',' || !decimalComma || quoted) {
 			return c
 		}
 	}
