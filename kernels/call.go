@@ -18,7 +18,7 @@ type Call struct {
 // Bind prepares dst[i] = op(operands[0][i], …). An operand has dst's length, or length 1 to serve every lane;
 // it may be dst itself. As with any slice operation, wrong lengths are the caller's bug, and panic.
 func (s *Set) Bind(op Op, dst []float64, operands ...[]float64) Call {
-	if len(operands) != op.arity() {
+	if len(operands) != op.Arity() {
 		panic("kernels: wrong number of operands")
 	}
 	c := Call{op: op, dst: dst, routine: s.ops[op]}

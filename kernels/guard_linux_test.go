@@ -29,7 +29,7 @@ func TestNoRoutineReachesPastItsSlices(t *testing.T) {
 			x, y, one, words := guarded[float64](t, n), guarded[float64](t, n), guarded[float64](t, 1), guarded[uint64](t, n)
 			copy(x, sample(r, n, false))
 			for op := range opCount {
-				s.Do(op, y, [][]float64{x, one, x}[:op.arity()]...)
+				s.Do(op, y, [][]float64{x, one, x}[:op.Arity()]...)
 			}
 			s.AES([16]byte{}).Fill(words, 0, 0)
 			s.AES([16]byte{}).Blocks(words)

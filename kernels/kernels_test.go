@@ -55,7 +55,7 @@ func TestExpectedKernelIsChosen(t *testing.T) {
 func TestOpsMatchTheirTwins(t *testing.T) {
 	eachSet(t, func(t *testing.T, s *Set, r *rand.Rand) {
 		for op := range opCount {
-			for scalars := range 1 << op.arity() {
+			for scalars := range 1 << op.Arity() {
 				for trial, n := range slices.Concat(lengths, lengths) {
 					var x [3][]float64
 					for k := range x {
@@ -68,12 +68,12 @@ func TestOpsMatchTheirTwins(t *testing.T) {
 						want[i] = op.Apply(x[0][i%len(x[0])], x[1][i%len(x[1])], x[2][i%len(x[2])])
 					}
 					got := poisoned(n + 1)
-					s.Do(op, got[:n], x[:op.arity()]...)
+					s.Do(op, got[:n], x[:op.Arity()]...)
 					if !slices.EqualFunc(got, append(want, -12345), same) {
 						t.Fatalf("op %d, scalars %b, length %d", op, scalars, n)
 					}
 					if scalars&1 == 0 {
-						if s.Do(op, x[0], x[:op.arity()]...); !slices.EqualFunc(x[0], want, same) {
+						if s.Do(op, x[0], x[:op.Arity()]...); !slices.EqualFunc(x[0], want, same) {
 							t.Fatalf("op %d in place, scalars %b, length %d", op, scalars, n)
 						}
 					}
@@ -88,7 +88,7 @@ func TestOpsOnEveryPairOfSpecialValues(t *testing.T) {
 		for op := range opCount {
 			for _, a := range specials {
 				b, got := slices.Repeat(specials, 4)[:group], poisoned(group)
-				s.Do(op, got, [][]float64{slices.Repeat([]float64{a}, group), b, b}[:op.arity()]...)
+				s.Do(op, got, [][]float64{slices.Repeat([]float64{a}, group), b, b}[:op.Arity()]...)
 				for i := range got {
 					if want := op.Apply(a, b[i], b[i]); !same(got[i], want) {
 						t.Fatalf("op %d of %v, %v: %v, want %v", op, a, b[i], got[i], want)

@@ -71,7 +71,8 @@ func (op Op) Apply(a, b, c float64) float64 {
 // Of is Apply for an operation of one operand.
 func (op Op) Of(a float64) float64 { return op.Apply(a, 0, 0) }
 
-func (op Op) arity() int {
+// Arity returns how many operands the operation takes.
+func (op Op) Arity() int {
 	switch {
 	case op < Add:
 		return 1

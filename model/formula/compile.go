@@ -1,0 +1,215 @@
+package formula
+
+import (
+	"math"
+	"slices"
+
+	"pathwise.example/pathwise/internal/fault"
+	"pathwise.example/pathwise/kernels"
+)
+
+// An Assignment gives a variable its new value in every lane.
+type Assignment struct {
+	To    string
+	Value Expr
+}
+
+// A Program is assignments compiled to kernel calls. It is safe for concurrent use.
+type Program struct {
+	scalars     []float64 // the inputs, then constants and room for the hoisted values
+	hoisted     []hoisted
+	steps       []step
+	temporaries int
+}
+
+// A place holds a value: a named row, a temporary row or a scalar.
+type place struct {
+	name   string
+	index  int
+	scalar bool
+}
+
+// hoisted is an operation on scalars alone.
+type hoisted struct {
+	op       kernels.Op
+	dst      int
+	operands [3]int
+	inputs   uint64 // those it depends on, as bits
+}
+
+// step is one pass over the lanes: a kernel, or a call of function.
+type step struct {
+	op            kernels.Op
+	function      *Func
+	dst, operands []place
+}
+
+// Compile prepares assignments that take effect all at once, so that each sees the old values. The variables named in
+// scalars, at most 63, are the same in every lane; what depends on them alone is computed once, and only when they change.
+func Compile(scalars []string, assignments ...Assignment) (*Program, error) {
+	c := compiler{program: &Program{scalars: make([]float64, len(scalars))}, inputs: scalars, scalar: scalarTest(scalars), depends: map[int]uint64{}}
+	c.emit = memoise(c.emitNew)
+	results := make([]place, len(assignments))
+	for i, a := range assignments {
+		results[i] = c.emit(a.Value)[0]
+		if results[i].name != "" && results[i].name != a.To {
+			results[i] = c.add(step{op: kernels.Copy, operands: []place{results[i]}}, 1)[0] // it may be assigned too
+		}
+	}
+	if c.err != nil {
+		return nil, c.err
+	}
+	c.store(assignments, results)
+	c.reuseTemporaries()
+	return c.program, nil
+}
+
+type compiler struct {
+	program *Program
+	inputs  []string
+	scalar  func(Expr) bool
+	emit    func(Expr) []place
+	depends map[int]uint64
+	values  int
+	err     error
+}
+
+// firstRun is the bit that makes the first run compute every hoisted value.
+const firstRun = 1 << 63
+
+func (c *compiler) newScalar(value float64) []place {
+	c.program.scalars = append(c.program.scalars, value)
+	return []place{{index: len(c.program.scalars) - 1, scalar: true}}
+}
+
+func (c *compiler) add(s step, outputs int) []place {
+	for range outputs {
+		s.dst = append(s.dst, place{index: c.values})
+		c.values++
+	}
+	c.program.steps = append(c.program.steps, s)
+	return slices.Clone(s.dst)
+}
+
+func (c *compiler) emitNew(e Expr, emit func(Expr) []place) []place {
+	switch n := e.node(); n.kind {
+	case number:
+		return c.newScalar(math.Float64frombits(n.bits))
+	case variable:
+		if i := slices.Index(c.inputs, n.name); i >= 0 {
+			c.depends[i] = 1 << i
+			return []place{{index: i, scalar: true}}
+		}
+		return []place{{name: n.name}}
+	case power:
+		return emit(lowerPower(n.args[0], n.args[1]))
+	case output:
+		return emit(n.args[0])[n.bits:][:1]
+	case call:
+		return c.emitCall(n)
+	case operation:
+		var operands []place
+		for _, operand := range e.operands() {
+			operands = append(operands, emit(operand)[0])
+		}
+		if !c.scalar(e) {
+			return c.add(step{op: n.op, operands: operands}, 1)
+		}
+		dst := c.newScalar(0)
+		h := hoisted{op: n.op, dst: dst[0].index, inputs: firstRun}
+		for k, operand := range operands {
+			h.operands[k], h.inputs = operand.index, h.inputs|c.depends[operand.index]
+		}
+		c.depends[h.dst], c.program.hoisted = h.inputs, append(c.program.hoisted, h)
+		return dst
+	}
+	c.err = fault.Input("this needs a derivative, which a Go function does not have; give the model as formulas")
+	return c.newScalar(math.NaN())
+}
+
+func (c *compiler) emitCall(n node) []place {
+	var operands []place
+	for rest := n.args[0]; rest != (Expr{}); rest = rest.node().args[1] {
+		operand := c.emit(rest.node().args[0])[0]
+		if len(operands) == 0 && !operand.scalar {
+			c.err = fault.Input("the time given to a Go function must be the same in every lane")
+		} else if len(operands) > 0 && operand.scalar {
+			operand = c.add(step{op: kernels.Copy, operands: []place{operand}}, 1)[0]
+		}
+		operands = append(operands, operand)
+	}
+	return c.add(step{function: n.function, operands: operands}, n.function.Outputs)
+}
+
+// store has each result computed straight into its variable where nothing later reads the old value, and copied at
+// the end otherwise.
+func (c *compiler) store(assignments []Assignment, results []place) {
+	steps, lastRead, made := c.program.steps, map[place]int{}, map[place]int{}
+	for i, s := range steps {
+		for _, operand := range s.operands {
+			lastRead[operand] = i
+		}
+		if s.function == nil {
+			made[s.dst[0]] = i
+		}
+	}
+	renamed := map[place]place{}
+	for i, a := range assignments {
+		target := place{name: a.To}
+		_, taken := renamed[results[i]]
+		if at, ok := made[results[i]]; ok && !taken && lastRead[target] <= at {
+			renamed[results[i]] = target
+		} else if results[i] != target {
+			steps = append(steps, step{op: kernels.Copy, dst: []place{target}, operands: []place{results[i]}})
+		}
+	}
+	for _, s := range steps {
+		rename(s.dst, renamed)
+		rename(s.operands, renamed)
+	}
+	c.program.steps = steps
+}
+
+func rename(places []place, renamed map[place]place) {
+	for i, p := range places {
+		if to, ok := renamed[p]; ok {
+			places[i] = to
+		}
+	}
+}
+
+// reuseTemporaries maps the values onto few rows, so that a step stays in the first-level cache.
+func (c *compiler) reuseTemporaries() {
+	lastUse, rows := map[place]int{}, map[place]place{}
+	for i, s := range c.program.steps {
+		for _, p := range slices.Concat(s.operands, s.dst) {
+			lastUse[p] = i
+		}
+	}
+	var free []place
+	release := func(places []place, now int) {
+		for _, p := range places {
+			if row, ok := rows[p]; ok && lastUse[p] == now {
+				free, lastUse[p] = append(free, row), -1
+			}
+		}
+	}
+	for i, s := range c.program.steps {
+		if s.function == nil { // only kernels may write over an operand
+			release(s.operands, i)
+		}
+		for _, p := range s.dst {
+			if p.name != "" {
+				continue
+			}
+			if len(free) == 0 {
+				free = append(free, place{index: c.program.temporaries})
+				c.program.temporaries++
+			}
+			rows[p], free = free[len(free)-1], free[:len(free)-1]
+		}
+		release(slices.Concat(s.operands, s.dst), i)
+		rename(s.operands, rows)
+		rename(s.dst, rows)
+	}
+}

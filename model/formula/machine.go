@@ -1,0 +1,75 @@
+package formula
+
+import (
+	"math"
+	"slices"
+
+	"pathwise.example/pathwise/kernels"
+)
+
+// A Machine is a program bound to its rows. It serves one goroutine at a time, and allocates nothing as it runs.
+type Machine struct {
+	hoisted []hoisted
+	scalars []float64
+	changed uint64
+	passes  []pass
+}
+
+type pass struct {
+	kernel   kernels.Call
+	function *Func
+	time     *float64
+	x, out   [][]float64
+}
+
+// Bind returns a machine that works on the given number of lanes. row supplies the lanes of each variable that the
+// program reads or assigns; it may be asked for a name more than once.
+func (p *Program) Bind(set *kernels.Set, lanes int, row func(name string) []float64) *Machine {
+	m := &Machine{hoisted: p.hoisted, scalars: slices.Clone(p.scalars), changed: firstRun}
+	temporaries := kernels.NewRows(p.temporaries, lanes)
+	resolve := func(places []place) (rows [][]float64) {
+		for _, at := range places {
+			switch {
+			case at.scalar:
+				rows = append(rows, m.scalars[at.index:][:1])
+			case at.name != "":
+				rows = append(rows, row(at.name)[:lanes])
+			default:
+				rows = append(rows, temporaries.Row(at.index))
+			}
+		}
+		return rows
+	}
+	for _, s := range p.steps {
+		dst, operands := resolve(s.dst), resolve(s.operands)
+		if s.function != nil {
+			m.passes = append(m.passes, pass{function: s.function, time: &operands[0][0], x: operands[1:], out: dst})
+		} else {
+			m.passes = append(m.passes, pass{kernel: set.Bind(s.op, dst[0], operands...)})
+		}
+	}
+	return m
+}
+
+// Run carries out the assignments, with the scalars in the order given to Compile.
+func (m *Machine) Run(scalars ...float64) {
+	values := m.scalars
+	for i, value := range scalars {
+		if math.Float64bits(value) != math.Float64bits(values[i]) {
+			values[i], m.changed = value, m.changed|1<<i
+		}
+	}
+	for i := range m.hoisted {
+		if h := &m.hoisted[i]; h.inputs&m.changed != 0 {
+			values[h.dst] = h.op.Apply(values[h.operands[0]], values[h.operands[1]], values[h.operands[2]])
+		}
+	}
+	m.changed = 0
+	for i := range m.passes {
+		if p := &m.passes[i]; p.function == nil {
+			p.kernel.Run()
+		} else {
+			p.function.Run(*p.time, p.x, p.out)
+		}
+	}
+}
