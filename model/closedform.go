@@ -1,0 +1,81 @@
+package model
+
+import (
+	"math"
+
+	"pathwise.example/pathwise/internal/fault"
+	"pathwise.example/pathwise/internal/law"
+)
+
+// A Law is the distribution of one component at one time. A method returns NaN where no closed form is known.
+type Law interface {
+	Mean() float64
+	Variance() float64
+	Moment(r float64) float64 // E Xʳ, which may be infinite
+	CDF(x float64) float64
+	Quantile(p float64) float64
+	LogPDF(x float64) float64
+}
+
+// Law returns the distribution at time t of a built-in model's component that starts from x0 at t0.
+func (m *Model) Law(component int, x0, t0, t float64) (Law, error) {
+	if err := m.checkStart(component, x0, t0); err != nil {
+		return nil, err
+	}
+	switch {
+	case !(t >= t0) || !finite(t):
+		return nil, fault.Input("time %v is not at or after t0 = %v", t, t0)
+	case m.custom != nil:
+		return nil, fault.Input("a custom model has no closed-form law")
+	case t == t0:
+		return law.Point{X: x0}, nil
+	}
+	return m.processes[component].law(x0, t0, t), nil
+}
+
+// Laws returns every component's distribution at time t. Those of a custom model know only the mean and variance that it states.
+func (m *Model) Laws(x0 []float64, t0, t float64) ([]Law, error) {
+	if err := m.CheckStart(x0, t0); err != nil {
+		return nil, err
+	}
+	if m.custom != nil && t >= t0 {
+		return m.custom.laws(m, x0, t0, t), nil
+	}
+	laws := make([]Law, len(x0))
+	for i := range laws {
+		var err error
+		if laws[i], err = m.Law(i, x0[i], t0, t); err != nil {
+			return nil, err
+		}
+	}
+	return laws, nil
+}
+
+// Covariance returns the covariance of two different components at time t, or NaN where no closed form is known.
+func (m *Model) Covariance(i, j int, x0 []float64, t0, t float64) float64 {
+	if !m.HasExact() || m.CheckStart(x0, t0) != nil || i == j || min(i, j) < 0 || max(i, j) >= len(x0) {
+		return math.NaN()
+	}
+	if m.correlation == nil {
+		return 0
+	}
+	a, sigmaA := m.processes[i].(gaussian).noise()
+	b, sigmaB := m.processes[j].(gaussian).noise()
+	covariance := m.correlation[i][j] * sigmaA * sigmaB * grown(a+b, t-t0)
+	if m.processes[i].domain() == wholeLine {
+		return covariance
+	}
+	return m.processes[i].law(x0[i], t0, t).Mean() * m.processes[j].law(x0[j], t0, t).Mean() * math.Expm1(covariance)
+}
+
+// Survival returns E exp(-r ∫x dt) from t0 to t, or NaN where no closed form is known. With r = 1 it is the chance of surviving.
+func (m *Model) Survival(component int, r, x0, t0, t float64) float64 {
+	if m.custom == nil && m.checkStart(component, x0, t0) == nil {
+		if p, ok := m.processes[component].(interface {
+			survival(r, x0, span float64) float64
+		}); ok {
+			return p.survival(r, x0, t-t0)
+		}
+	}
+	return math.NaN()
+}

@@ -1,0 +1,168 @@
+// Package model describes stochastic differential equations: the built-in processes with their exact transitions and
+// closed forms, correlated cohorts of them, and users' own equations.
+package model
+
+import (
+	"maps"
+	"math"
+	"slices"
+	"strings"
+
+	"pathwise.example/pathwise/internal/fault"
+)
+
+// MaxComponents bounds the components of a model, and also its noises.
+const MaxComponents = 1000
+
+// ErrInput matches, through errors.Is, every error of this module that bad input caused.
+var ErrInput = fault.ErrInput
+
+// Params gives parameters their values by name. sigma is always σ, never σ².
+type Params map[string]float64
+
+// A Model is an equation with values for its parameters. It is immutable, and safe for concurrent use.
+type Model struct {
+	name        string
+	params      Params
+	components  []string
+	correlation [][]float64 // of the noises; nil if they are independent
+
+	processes []process // a built-in model has one per component
+	custom    *custom
+}
+
+// Info describes a built-in model.
+type Info struct {
+	Name     string
+	Equation string
+	Params   []string
+	Domain   string
+}
+
+type builtin struct {
+	Info
+	// build checks the domain. The parameters are all there, and finite.
+	build func(Params) (process, error)
+}
+
+var builtins = []*builtin{&rayleighModel, &brodyModel, &weibullModel, &gompertzModel, &gbmModel, &mortalityModel, &ouModel, &cirModel}
+
+// Builtins lists the models that New knows.
+func Builtins() []Info {
+	var infos []Info
+	for _, b := range builtins {
+		info := b.Info
+		info.Params = slices.Clone(info.Params)
+		infos = append(infos, info)
+	}
+	return infos
+}
+
+// New returns a built-in model. Its one component is called x.
+func New(name string, params Params) (*Model, error) {
+	p, err := newProcess(name, params)
+	if err != nil {
+		return nil, err
+	}
+	return &Model{name: name, params: maps.Clone(params), components: []string{"x"}, processes: []process{p}}, nil
+}
+
+func newProcess(name string, params Params) (process, error) {
+	i := slices.IndexFunc(builtins, func(b *builtin) bool { return b.Name == name })
+	if i < 0 {
+		var names []string
+		for _, b := range builtins {
+			names = append(names, b.Name)
+		}
+		return nil, fault.Unknown("model", name, append(names, "custom"))
+	}
+	if err := checkParams(name, params, builtins[i].Params); err != nil {
+		return nil, err
+	}
+	if params["sigma"] < 0 || params["sigma"] > 1e150 {
+		return nil, fault.Input("%s needs sigma from 0 to 1e150; got %v", name, params["sigma"])
+	}
+	return builtins[i].build(params)
+}
+
+func checkParams(model string, params Params, names []string) error {
+	var missing []string
+	for _, name := range names {
+		if value, ok := params[name]; !ok {
+			missing = append(missing, name)
+		} else if !finite(value) {
+			return fault.Input("parameter %s must be a finite number; got %v", name, value)
+		}
+	}
+	if len(params)+len(missing) > len(names) {
+		for _, name := range slices.Sorted(maps.Keys(params)) {
+			if !slices.Contains(names, name) {
+				return fault.Unknown(model+" parameter", name, names)
+			}
+		}
+	}
+	if missing != nil {
+		return fault.Input("%s needs a value for %s (its parameters: %s)", model, strings.Join(missing, " and "), strings.Join(names, ", "))
+	}
+	return nil
+}
+
+func finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
+
+// Name returns the built-in model's name, or "custom".
+func (m *Model) Name() string { return m.name }
+
+// Params returns the parameters. Cohorts and models made of Go functions have none.
+func (m *Model) Params() Params { return maps.Clone(m.params) }
+
+// Components returns the names of the state's components.
+func (m *Model) Components() []string { return slices.Clone(m.components) }
+
+// With returns the same model with some or all of its parameters changed.
+func (m *Model) With(changes Params) (*Model, error) {
+	if m.params == nil {
+		return nil, fault.Input("this %s model has no parameters to change", m.name)
+	}
+	params := m.Params()
+	maps.Copy(params, changes)
+	if m.custom == nil {
+		return New(m.name, params)
+	}
+	if err := checkParams(m.name, params, slices.Sorted(maps.Keys(m.params))); err != nil {
+		return nil, err
+	}
+	changed := *m
+	changed.params = params
+	return &changed, nil
+}
+
+// CheckStart reports whether the process can start from x0, which has one value per component, at time t0.
+func (m *Model) CheckStart(x0 []float64, t0 float64) error {
+	if len(x0) != len(m.components) {
+		return fault.Input("x0 has %d values, but the model has %d components", len(x0), len(m.components))
+	}
+	for i, x := range x0 {
+		if err := m.checkStart(i, x, t0); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (m *Model) checkStart(component int, x0, t0 float64) error {
+	switch {
+	case component < 0 || component >= len(m.components):
+		return fault.Input("the model has no component %d", component)
+	case !finite(x0) || !finite(t0):
+		return fault.Input("x0 and t0 must be finite numbers; got %v and %v", x0, t0)
+	case m.custom == nil:
+		if err := m.processes[component].checkStart(x0, t0); err != nil {
+			return fault.Input("%s needs %w", m.name, err)
+		}
+	default:
+		if d := m.custom.domains[component]; x0 < d.Lower || x0 > d.Upper {
+			return fault.Input("%s starts at %v, outside its domain from %v to %v", m.components[component], x0, d.Lower, d.Upper)
+		}
+	}
+	return nil
+}
