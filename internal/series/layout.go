@@ -90,7 +90,8 @@ func isHeader(row []string, columns int) bool {
 func (b *body) isFaultyData(i, need int) bool {
 	row := b.row(i)
 	if need == 1 && len(row) == 1 {
-		return isMissing(row[0]) || isDigit(row[0][0]) && !strings.Contains(row[0], " ") && i > 0
+		mangled := isDigit(row[0][0]) && !strings.Contains(row[0], " ") && i > 0
+		return mangled || isMissing(row[0]) || isErrorValue(row[0])
 	}
 	if countData(row) == 0 {
 		return false
@@ -150,6 +151,9 @@ func (b *body) collect(timeAt, valueAt int) (*cells, error) {
 		}
 		c.values, c.lines = append(c.values, b.cell(i, valueAt)), append(c.lines, b.lines[i])
 	}
+	if timeAt < 0 && b.first > 1 {
+		c.notes = append(c.notes, fmt.Sprintf("took %s on line %d for a heading, not a value", quote(b.cell(b.first-1, valueAt)), b.lines[b.first-1]))
+	}
 	if timeAt < 0 {
 		return c, checkBlankLines(c.lines)
 	}
@@ -167,11 +171,11 @@ func (b *body) isFootnote(i, timeAt, valueAt int) bool {
 		return !isMissing(value) && !isNumber(value) && !isDigit(value[0])
 	}
 	when := b.cell(i, timeAt)
-	switch strings.ToLower(strings.TrimSuffix(when, ":")) {
-	case "total", "sum", "mean", "average":
-		return true
-	}
-	return !isData(when) && (!isNumber(value) || strings.Contains(when, ": "))
+	return isTotal(when) || !isData(when) && (!isNumber(value) || strings.Contains(when, ": "))
+}
+
+func isTotal(label string) bool {
+	return slices.Contains([]string{"total", "sum", "mean", "average"}, strings.ToLower(strings.TrimSuffix(label, ":")))
 }
 
 // checkBlankLines refuses a blank line inside a lone column, where it may be a missing value or mere spacing.

@@ -32,14 +32,22 @@ func parseMatrix(data []byte) ([][]float64, error) {
 	if err != nil {
 		return nil, err
 	}
-	width := len(t.row(top)) - left
+	right := left + 1 // columns of words beyond it are labels or remarks
+	for i := top; i < bottom; i++ {
+		for column, cell := range t.row(i) {
+			if isEntry(cell) {
+				right = max(right, column+1)
+			}
+		}
+	}
+	width := right - left
 	var entries []string
 	var lines []int
 	for i := top; i < bottom; i++ {
-		if n := max(len(t.row(i))-left, 0); n != width {
-			return nil, fault.Input("line %d has %s, but line %d has %d; write the matrix in full", t.lines[i], counted(n, "value"), t.lines[top], width)
+		if n := max(len(t.row(i))-left, 0); n < width {
+			return nil, fault.Input("line %d has %s where %d are expected; write the matrix in full", t.lines[i], counted(n, "value"), width)
 		}
-		entries, lines = append(entries, t.row(i)[left:]...), append(lines, slices.Repeat(t.lines[i:i+1], width)...)
+		entries, lines = append(entries, t.row(i)[left:right]...), append(lines, slices.Repeat(t.lines[i:i+1], width)...)
 	}
 	mark, _, err := decimalMark(entries, lines, t.delimiter, "")
 	if err != nil {
@@ -72,11 +80,11 @@ func frame(t *table) (top, bottom, left int, err error) {
 	}
 	corner, several := t.cell(top, left), bottom-top > 1
 	switch headed := top > 0 && left == 0 && len(t.row(top)) > 1; {
-	case several && !isEntry(corner) && left+1 < len(t.row(top)) && (corner == "" || isOrderedWhole(t.row(top)[left+1:])):
+	case several && !isEntry(corner) && left+1 < len(t.row(top)) && isCounting(t.row(top)[left+1:], 0):
 		return top + 1, bottom, left + 1, nil // numbers label both the rows and the columns
 	case several && left > 0 && t.cell(top, left-1) == "" && t.cell(top+1, left-1) != "":
 		return top + 1, bottom, left, nil // numbers label the columns
-	case several && left > 0 && top == 0 && isCounting(t.row(top)[left:]):
+	case several && left > 0 && top == 0 && isCounting(t.row(top)[left:], 1):
 		return top + 1, bottom, left, nil
 	case headed && len(t.row(top-1)) == len(t.row(top)) && hasRowLabels(t, top, bottom):
 		return top, bottom, 1, nil
@@ -88,12 +96,12 @@ func frame(t *table) (top, bottom, left int, err error) {
 
 // isEntry reports whether the cell is meant as a number, even a missing or a mangled one, and so is no label.
 func isEntry(cell string) bool {
-	return isNumber(cell) || cell != "" && (isMissing(cell) || strings.Trim(cell, "0123456789.,;%") == "")
+	return isNumber(cell) || cell != "" && (isMissing(cell) || isErrorValue(cell) || strings.Trim(cell, "0123456789.,;%") == "")
 }
 
-// isCounting reports whether the cells are whole numbers that rise from 1 or more, as ages and years do.
-func isCounting(cells []string) bool {
-	last := 0
+// isCounting reports whether the cells are whole numbers that rise from least or more, as ages and years do.
+func isCounting(cells []string, least int) bool {
+	last := least - 1
 	for _, cell := range cells {
 		n, err := strconv.Atoi(cell)
 		if err != nil || n <= last {
@@ -107,7 +115,7 @@ func isCounting(cells []string) bool {
 // numberRows finds the last block of rows that hold numbers. Above it may stand only titles.
 func numberRows(t *table) (top, bottom int, err error) {
 	hasEntry := func(i int) bool { return slices.ContainsFunc(t.row(i), isEntry) }
-	for bottom = t.rows(); bottom > 0 && !hasEntry(bottom-1); {
+	for bottom = t.rows(); bottom > 0 && (!hasEntry(bottom-1) || isTotal(t.cell(bottom-1, 0))); {
 		bottom--
 	}
 	if bottom == 0 {
@@ -132,5 +140,5 @@ func hasRowLabels(t *table, top, bottom int) bool {
 		first = append(first, t.cell(i, 0))
 	}
 	square := len(t.row(top)) == len(first)+1
-	return t.cell(top-1, 0) == "" || square && isCounting(first)
+	return t.cell(top-1, 0) == "" || square && isCounting(first, 1)
 }

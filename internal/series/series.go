@@ -127,6 +127,9 @@ func (s *Series) convert(c *cells, delimiter rune, o Options) ([]observation, er
 	if times, s.calendar, err = parseTimes(c, delimiter, o); err != nil {
 		return nil, err
 	}
+	if fold(c.timeName) == "date" && s.calendar.unit == undated && o.Step == 0 && times[0] > 3000 {
+		s.Notes = append(s.Notes, "the dates are plain numbers, such as "+quote(c.times[0])+", so rates are per unit of those numbers, not per year")
+	}
 	for i, t := range times {
 		rows[i].time = t
 	}

@@ -153,6 +153,19 @@ func TestMissingValuesAreReportedAndKeepTheirGap(t *testing.T) {
 	}
 }
 
+func TestDoubtfulReadingsAreNoted(t *testing.T) {
+	for want, f := range map[string]file{
+		"not per year":        {text: "date,x\n45293,1\n45294,2\n"},
+		`"about 5" on line 2`: {"x\nabout 5\n6\n7\n", Options{Step: 1}},
+		"--decimal comma":     {text: lines("%d;%.3f")},
+		"have been sorted":    {text: "2,1\n1,2\n3,4\n"},
+	} {
+		if s, err := Parse([]byte(f.text), f.options); err != nil || !strings.Contains(strings.Join(s.Notes, "\n"), want) {
+			t.Errorf("want %q, got %+v, %v", want, s, err)
+		}
+	}
+}
+
 func TestRefusalsNameTheCause(t *testing.T) {
 	for want, f := range map[string]file{
 		"empty":                                 {text: "\n \n"},
@@ -173,6 +186,7 @@ func TestRefusalsNameTheCause(t *testing.T) {
 		`no such date as "2023-02-29"`:          {text: "2023-02-28,1\n2023-02-29,2\n"},
 		"four-digit year":                       {text: "date,x\n1/2/24,1\n1/3/24,2\n"},
 		"--dt":                                  {text: "5\n6\n7\n"},
+		`line 2: the value "#DIV/0!"`:           {"x\n#DIV/0!\n6\n7\n", Options{Step: 1}},
 		"line 3 has no value":                   {"5\n6\n\n7\n", Options{Step: 1}},
 		`("men", "women"); choose one`:          {text: "year,men,women\n1,2,3\n2,3,4\n"},
 		`did you mean "value"`:                  {clean, Options{Value: "valeu"}},
@@ -255,6 +269,8 @@ func TestMatrices(t *testing.T) {
 		"  1 0.5 -0.25\n0.5   2     0\n",
 		"a,b,c\n1,0.5,-0.25\n0.5,2,0\n",
 		"x,1,0.5,-0.25\ny,0.5,2,0\n",
+		"x,1,0.5,-0.25,checked\ny,0.5,2,0\nTotal,1.5,2.5,-0.25\n",
+		",0,1,2\n0,1,0.5,-0.25\n1,0.5,2,0\n",
 		"Loadings, 2024\n\n,a,b,c\nx,1,0.5,-0.25\ny,0.5,2,0\nSource: ours\n",
 		"a,b,c\nx,1,0.5,-0.25\ny,0.5,2,0\n",
 		",60,65,70\n60,1,0.5,-0.25\n65,0.5,2,0\n",
@@ -273,7 +289,8 @@ func TestMatrices(t *testing.T) {
 		}
 	}
 	for text, want := range map[string]string{
-		"1\n0.5,1\n":                     "line 2 has 2 values",
+		"1\n0.5,1\n":                     "line 1 has 1 value where 2",
+		",0.5,0\n0.5,1,0\n0,0,1\n":       `line 1, column 1: ""`,
 		"1,0.5\n0.5,x\n":                 `line 2, column 2: "x"`,
 		"1,0.5\nx,1\n":                   `line 2, column 1: "x"`,
 		"1,0.5,0\nx,1,0\n0,0,1\n":        `line 2, column 1: "x"`,

@@ -68,9 +68,15 @@ func (t *table) add(row []string, line int) error {
 	return nil
 }
 
-// isComment tells a remark from a spreadsheet's error value, such as #N/A or #DIV/0!, and from a column headed "#".
+// isComment tells a remark from a value such as #N/A, and from a column headed "#".
 func isComment(cell string) bool {
-	return len(cell) > 1 && cell[0] == '#' && !isMissing(cell) && !strings.HasSuffix(cell, "!") && cell != "#NAME?"
+	return len(cell) > 1 && cell[0] == '#' && !isMissing(cell) && !isErrorValue(cell)
+}
+
+// isErrorValue recognises what programs write for a calculation that failed, such as #DIV/0! or -Inf.
+func isErrorValue(cell string) bool {
+	word := strings.ToLower(strings.TrimLeft(cell, "+-"))
+	return word == "inf" || word == "infinity" || word == "#name?" || strings.HasPrefix(word, "#") && strings.HasSuffix(word, "!")
 }
 
 func trim(cell string) string {
