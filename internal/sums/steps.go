@@ -99,17 +99,11 @@ func (s Steps) Gompertz() Estimate {
 	return Estimate{[3]float64{alpha, r.rate, math.Sqrt(r.v)}, [3]float64{alphaSE, r.rateSE(), r.sigmaSE()}, Converged}.checked()
 }
 
-// OU is the exact maximum likelihood estimate of (kappa, theta, sigma). A path that does not revert has the status Boundary, with
-// the values at kappa = 0, where theta has none.
+// OU is the exact maximum likelihood estimate of (kappa, theta, sigma). It has no values unless its status is Converged.
 func (s Steps) OU() Estimate {
 	r, status := s.regress()
 	if status != Converged {
 		return unknown(status)
-	}
-	if r.rate <= 0 {
-		edge, walk := unknown(Boundary), s.GBM()
-		edge.Value[0], edge.Value[2], edge.SE[2] = 0, walk.Value[1], walk.SE[1]
-		return edge
 	}
 	theta := r.meanLevel - r.meanStep/r.slope
 	thetaSE := norm(r.meanStepSE/r.slope, r.meanStep/(r.slope*r.slope)*r.slopeSE, 0)

@@ -75,7 +75,7 @@ func TestStatuses(t *testing.T) {
 		"no noise":    {NewSteps([]float64{8, 4, 2, 1, 0.5}, 1).Gompertz(), NotIdentified},
 		"overflow":    {NewSteps([]float64{1, 2, math.Inf(1), 3}, 1).Integrals().Gompertz(Sigma{Value: 1}, Held{}), NotIdentified},
 		"alternating": {NewSteps([]float64{1, -1, 1.2, -0.9, 1}, 1).Gompertz(), Boundary},
-		"explosive":   {NewSteps([]float64{1, 2.1, 3.9, 8.2, 16}, 1).OU(), Boundary},
+		"explosive":   {NewSteps([]float64{1, 2.1, 3.9, 8.2, 16}, 1).OU(), Converged},
 	} {
 		if c.got.Status != c.want {
 			t.Errorf("%s: got %+v", name, c.got)

@@ -1,0 +1,146 @@
+package estimate
+
+import "math"
+
+// largestExponent keeps a parameter that holds a power of the time inside float64.
+const largestExponent = 600
+
+// brodySurface searches over b and w = a·exp(−b·t0), which does not depend on the origin of time.
+func (p *problem) brodySurface() surface {
+	const a, b, power, sigma = 0, 1, 2, 3
+	const gap = 1e-7 // left at w = 1 and b = 0, where the formulas lose digits
+	y, jacobian := p.logs()
+	t0 := p.Times[0]
+	weight := func(theta []float64) float64 { return theta[a] * math.Exp(-theta[b]*t0) }
+	g := p.newGaussian(power, sigma, jacobian, func(theta []float64, steps []transition) float64 {
+		w0, m := weight(theta), memo{rate: -theta[b]}
+		if !(0 < w0 && w0 < 1 && theta[b] > 0 && math.Abs(theta[b]*t0) < largestExponent) {
+			w0 = math.NaN()
+		}
+		for i := range steps {
+			h, w := p.step(i), w0*math.Exp(-theta[b]*(p.Times[i]-t0))
+			single, _ := m.at(h)
+			steps[i] = transition{y[i+1] - y[i], math.Log1p(w*theta[b]*single/(1-w)) / w0, -h / 2, h}
+		}
+		return w0
+	})
+	g.positive = true
+	return surface{
+		logLik: g.logLik,
+		decode: func(u, theta []float64) {
+			sine, root := math.Sin(u[a]), math.Sinh(u[b])
+			theta[b] = p.held.or(b, (gap+root*root)/p.duration())
+			theta[a] = p.held.or(a, (nearZero+(1-gap)*sine*sine)*math.Exp(theta[b]*t0))
+			g.complete(u, theta)
+		},
+		start: []float64{a: math.Pi / 4, b: 1, sigma: 0},
+		scan:  p.brodyScan,
+		edges: func(theta []float64) (edges []edge) {
+			g.regress(theta)
+			if theta[power]*g.unit < reached*theta[sigma]/math.Sqrt(g.xx) {
+				return []edge{{power, nil, "p tends to 0 (brody can only rise, and the series does not)"},
+					{parameter: a}, {parameter: b}}
+			}
+			if w := weight(theta); w < reached {
+				edges = append(edges, edge{a, []int{power}, "a tends to 0 and p to infinity"})
+			} else if w > 1-reached {
+				edges = append(edges, edge{a, nil, "a·exp(−b·t0) tends to 1"})
+			}
+			if theta[b]*p.duration() < reached {
+				edges = append(edges, edge{b, []int{a, power}, "b tends to 0 (growth does not slow)"})
+			}
+			return edges
+		},
+	}
+}
+
+func (p *problem) brodyScan() (points [][]float64) {
+	const a, b = 0, 1
+	for _, w := range []float64{0.02, 0.3, 0.6, 0.85, 0.98} {
+		for _, u := range line(4, b, 0.1, 3, 0.15) {
+			u[a] = math.Asin(math.Sqrt(w))
+			points = append(points, u)
+		}
+		if rate := math.Log(p.held[a]/w) / p.Times[0]; rate > 0 && isFinite(rate) { // a fixed a leaves b a narrow range
+			points = append(points, []float64{b: math.Asinh(math.Sqrt(rate * p.duration())), 3: 0})
+		}
+	}
+	return points
+}
+
+// weibullSurface searches over alpha, with beta measured against the largest t^alpha in the series.
+func (p *problem) weibullSurface() surface {
+	const alpha, beta, sigma = 0, 1, 2
+	y, jacobian := p.logs()
+	logT, logRatio := make([]float64, len(y)), make([]float64, len(y)-1)
+	for i, t := range p.Times {
+		if logT[i] = math.Log(t); i > 0 {
+			logRatio[i-1] = math.Log1p(p.step(i-1) / p.Times[i-1])
+		}
+	}
+	first, last := logT[0], logT[len(y)-1]
+	limit := min(100, largestExponent/max(math.Abs(first), math.Abs(last), last-first))
+	g := p.newGaussian(beta, sigma, jacobian, func(theta []float64, steps []transition) float64 {
+		a := theta[alpha]
+		logUnit := max(a*first, a*last)
+		for i := range steps {
+			h := p.step(i)
+			x := -p.Times[i] * math.Exp(a*logT[i]-logUnit) * growth(a+1, logRatio[i])
+			steps[i] = transition{y[i+1] - y[i] - a*logRatio[i], x, -h / 2, h}
+		}
+		return math.Exp(logUnit)
+	})
+	s := surface{
+		logLik: g.logLik,
+		decode: func(u, theta []float64) {
+			theta[alpha] = p.held.or(alpha, max(-limit, min(math.Sinh(u[alpha]), limit)))
+			g.complete(u, theta)
+		},
+		scan: func() [][]float64 { return line(3, alpha, -math.Asinh(limit), math.Asinh(limit), 0.08) },
+	}
+	if p.held.isFree(alpha) {
+		s.review = func(theta []float64, r *Result) { reviewWeibull(s, theta[alpha], limit, r) }
+	}
+	return s
+}
+
+// reviewWeibull looks at the whole profile of alpha, since the curvature at one of its peaks can promise far too much.
+func reviewWeibull(s surface, fitted, limit float64, r *Result) {
+	const alpha, beta, widest = 0, 1, 10 // alpha is an exponent, so its scale is the same for every series
+	u, theta := make([]float64, 3), make([]float64, 3)
+	profile := func(at float64) float64 {
+		u[alpha] = at
+		s.decode(u, theta)
+		return s.logLik(theta)
+	}
+	drop := r.z * r.z / 2
+	floor := profile(math.Asinh(fitted)) - drop
+	low, high := math.Asinh(fitted), math.Asinh(fitted)
+	for _, point := range s.scan() {
+		if at := point[alpha]; profile(at) >= floor {
+			low, high = min(low, at), max(high, at)
+		}
+	}
+	if math.Sinh(high)-math.Sinh(low) < widest && math.Abs(fitted) < limit {
+		return
+	}
+	crossing := func(inside, outside float64) float64 {
+		if profile(outside) >= floor {
+			return math.Copysign(math.Inf(1), outside)
+		}
+		for range 30 {
+			if middle := (inside + outside) / 2; profile(middle) >= floor {
+				inside = middle
+			} else {
+				outside = middle
+			}
+		}
+		return math.Sinh(inside)
+	}
+	a, b, nan := &r.Parameters[alpha], &r.Parameters[beta], math.NaN()
+	a.SE, a.Lower, a.Upper = nan, crossing(low, low-0.1), crossing(high, high+0.1)
+	b.SE, b.Lower, b.Upper = nan, nan, nan
+	r.Status, r.Notes = NotIdentified, nil
+	r.note("alpha is barely identified: values from %.3g to %.3g come within %.3g of the highest log-likelihood, so read neither alpha nor beta as a measurement",
+		a.Lower, a.Upper, drop)
+}

@@ -1,0 +1,128 @@
+package estimate
+
+import (
+	"math"
+
+	"pathwise.example/pathwise/internal/fault"
+	"pathwise.example/pathwise/internal/sums"
+)
+
+// fitClosedForm is exact maximum likelihood from sums. It returns nil where they do not apply, or do not give a regular maximum.
+func (p *problem) fitClosedForm() *Result {
+	if p.Model != "gbm" && p.Model != "gompertz" && p.Model != "ou" || !p.isEquallySpaced() {
+		return nil
+	}
+	y, jacobian, h := p.Values, 0.0, p.meanStep()
+	if p.Model != "ou" {
+		y, jacobian = p.logs()
+	}
+	steps := sums.NewSteps(y, h)
+	var e sums.Estimate
+	var rate float64
+	switch p.Model {
+	case "gbm":
+		e = steps.GBM()
+	case "gompertz":
+		e = steps.Gompertz()
+		rate = e.Value[1]
+	case "ou":
+		e = steps.OU()
+		rate = e.Value[0]
+	}
+	theta, n := e.Value[:len(p.names)], float64(steps.N)
+	sigma := theta[len(theta)-1]
+	variance := sigma * sigma * growth(-2*rate, h)
+	if e.Status != sums.Converged || n*variance < 1e-6*steps.StepSq { // sums lose digits where drift dwarfs noise
+		return nil
+	}
+	m, err := p.build(theta)
+	if err != nil {
+		return nil
+	}
+	return p.result(m, theta, e.SE[:], jacobian-n/2*(math.Log(2*math.Pi*variance)+1), Converged)
+}
+
+// fitContinuous applies the estimators that treat the series as a continuous record.
+func (p *problem) fitContinuous() (*Result, error) {
+	if p.held[2] <= 0 {
+		return nil, fault.Input("sigma must be positive, not %v", p.held[2])
+	}
+	drift := sums.Held{Is: [2]bool{!p.held.isFree(0), !p.held.isFree(1)}, Value: [2]float64(p.held)}
+	var e sums.Estimate
+	if p.Model == "rayleigh" {
+		e = p.rayleighIntegrals().Rayleigh(p.continuousSigma(p.Values), drift)
+	} else {
+		y, _ := p.logs()
+		e = p.gompertzIntegrals(y).Gompertz(p.continuousSigma(y), drift)
+	}
+	if e.Status == sums.NotIdentified {
+		return nil, fault.Input("the series varies too little, or too wildly, for the method %s", p.Method)
+	}
+	logLik := math.NaN()
+	m, err := p.build(e.Value[:])
+	if err == nil {
+		logLik = p.surface().logLik(e.Value[:])
+	} else if len(p.Fix) == len(p.names) {
+		return nil, err
+	}
+	r := p.result(m, e.Value[:], e.SE[:], logLik, Status(e.Status))
+	if err != nil {
+		r.Status = Boundary
+		r.note("the estimates lie outside the model's domain, so they have no likelihood and no trend: %v", err)
+	}
+	if p.Method == CE && p.held.isFree(2) {
+		r.note("Chesney-Elliott as published is inconsistent: its sigma shrinks with the time step, and the drift inherits the error; prefer ce-corrected or mle")
+	}
+	return r, nil
+}
+
+// continuousSigma estimates sigma by the problem's method. y is the series on the scale where its noise is additive.
+func (p *problem) continuousSigma(y []float64) sums.Sigma {
+	n, x, total := len(y)-1, p.Values, 0.0
+	if !p.held.isFree(2) {
+		return sums.Sigma{Value: p.held[2]}
+	}
+	if p.Method == QV {
+		return sums.QuadraticVariation(sums.NewSteps(y, 0).StepSq, n, p.duration())
+	}
+	for i := range n {
+		term := math.Abs(x[i+1]-x[i]) * math.Sqrt(x[i+1]/x[i])
+		if p.Model == "gompertz" {
+			term /= x[i+1]
+		}
+		if p.Method == CECorrected {
+			term /= math.Sqrt(p.step(i))
+		}
+		total += term
+	}
+	if p.Method == CECorrected {
+		return sums.CorrectedChesneyElliott(total, n)
+	}
+	return sums.ChesneyElliott(total, n)
+}
+
+// trapezoidWeight is observation i's share of the duration.
+func (s Series) trapezoidWeight(i int) float64 {
+	return (s.Times[min(i+1, len(s.Times)-1)] - s.Times[max(i-1, 0)]) / 2
+}
+
+func (s Series) gompertzIntegrals(y []float64) sums.Integrals {
+	in := sums.Integrals{T: s.duration(), First: y[0], Last: y[len(y)-1]}
+	for i := range y {
+		u, w := y[i]-y[0], s.trapezoidWeight(i)
+		in.Linear += w * u
+		in.Square += w * u * u
+	}
+	return in
+}
+
+func (s Series) rayleighIntegrals() sums.Integrals {
+	in := sums.Integrals{T: s.duration(), First: s.Values[0], Last: s.Values[len(s.Values)-1]}
+	for i, x := range s.Values {
+		ratio, w := x/in.First, s.trapezoidWeight(i)
+		excess := (ratio - 1) * (ratio + 1)
+		in.Linear += w * excess
+		in.Square += w * excess * excess / (ratio * ratio)
+	}
+	return in
+}
