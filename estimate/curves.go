@@ -49,7 +49,16 @@ func (p *problem) brodySurface() surface {
 			if theta[b]*p.duration() < reached {
 				edges = append(edges, edge{b, []int{a, power}, "b tends to 0 (growth does not slow)"})
 			}
+			if theta[b]*p.step(0) > forgetful {
+				edges = append(edges, edge{b, []int{a, power}, "b tends to infinity (all growth lies in the first step)"})
+			}
 			return edges
+		},
+		review: func(theta []float64, r *Result) {
+			if p.held.isFree(b) && math.Abs(theta[b]*t0) > 0.95*largestExponent {
+				r.Status, r.Notes = NotConverged, nil
+				r.note("a grows as exp(b·t), and would overflow at a larger b; count time from an origin near %v", t0)
+			}
 		},
 	}
 }

@@ -165,12 +165,21 @@ func TestBoundariesAreReported(t *testing.T) {
 	}{
 		{zigzag, "ou", "instant"}, {zigzag, "gompertz", "instant"}, {zigzag, "cir", "instant"}, {zigzag, "rayleigh", "instant"},
 		{rising, "cir", "kappa tends to 0"},
+		{counting(1, 2, 1.98, 1.99, 1.96, 1.97, 1.95), "brody", "b tends to infinity"},
 		{dependency.fitted(t), "brody", "p tends to 0"},
 	} {
 		r := mustFit(t, c.Series, Config{Model: c.model})
 		says(t, r, Boundary, c.words)
 		near(t, c.model+" likelihood", r.LogLik, lawLogLik(t, r.Model, c.Series), 1e-5)
 	}
+}
+
+func TestBrodyAsksForAnOriginBeforeItOverflows(t *testing.T) {
+	s := counting(1, 1.6, 2.02, 2.2, 2.33, 2.36, 2.39, 2.38)
+	for i := range s.Times {
+		s.Times[i] += 2000
+	}
+	says(t, mustFit(t, s, Config{Model: "brody"}), NotConverged, "origin near 2001")
 }
 
 func TestAnAbsorbedPathChoosesTheSquareRoot(t *testing.T) {

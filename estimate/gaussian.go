@@ -119,8 +119,6 @@ const (
 const (
 	forgetful = 10
 	fastest   = 40
-
-	instantReversion = "reversion becomes instant (successive values are not positively correlated)"
 )
 
 // tooFast is the edge at which a rate of reversion is infinite.
@@ -128,7 +126,7 @@ func (s Series) tooFast(rate float64, parameter int, drags ...int) []edge {
 	if rate*s.shortestStep() < forgetful {
 		return nil
 	}
-	return []edge{{parameter, drags, instantReversion}}
+	return []edge{{parameter, drags, "reversion becomes instant (successive values are not positively correlated)"}}
 }
 
 // memo keeps the growth integrals of the last step, which the next one usually shares.

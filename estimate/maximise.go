@@ -146,18 +146,10 @@ func (c *climber) climb(ctx context.Context, best optimise.Minimum, starts []opt
 	return best
 }
 
-// isDoubtful reports whether the search may have wandered off along a plateau, past a better point.
-func (c *climber) isDoubtful(m optimise.Minimum) bool {
-	if !m.Converged || m.HasFlatAxis() {
-		return true
-	}
-	return c.edges != nil && slices.ContainsFunc(c.edges(c.moveTo(m.X)), func(e edge) bool { return e.limit == instantReversion })
-}
-
 func (p *problem) maximise(ctx context.Context) (*Result, error) {
 	c := p.climber()
 	best := c.climb(ctx, optimise.Minimum{}, c.explore(ctx, p.Optimizer, p.Seed))
-	if c.restarts != nil && c.isDoubtful(best) {
+	if c.restarts != nil && (!best.Converged || best.HasFlatAxis()) {
 		var starts []optimise.Point
 		for _, u := range c.restarts() {
 			starts = append(starts, optimise.Point{X: c.pick(u)})

@@ -86,14 +86,6 @@ func folded(u, start, se float64) float64 {
 	return root * root
 }
 
-// unfolded returns the u at which folded gives a share of start.
-func unfolded(share, start, se float64) float64 {
-	return (math.Sqrt(share) - 1) * 2 * math.Sqrt(start*(start+se)) / se
-}
-
-// slowerStarts are shares of the sketch's inflow. They lie away from the plateau of instant reversion, on which a search cannot find its way back.
-var slowerStarts = [...]float64{0.4, 0.1}
-
 func (p *problem) rayleighSurface() surface {
 	const a, b, sigma = 0, 1, 2
 	z := make([]float64, len(p.Values))
@@ -114,12 +106,6 @@ func (p *problem) rayleighSurface() surface {
 			v := theta[sigma] * theta[sigma]
 			theta[a] = p.held.or(a, (folded(u[a], k.inflow, inflowSE)+v*(nearZero-1))/2)
 			theta[b] = p.held.or(b, (k.drift+k.driftSE*u[b]-2*theta[a]-v)/(2*k.level)) // a and b pull against each other
-		},
-		restarts: func() (starts [][]float64) {
-			for _, share := range slowerStarts {
-				starts = append(starts, []float64{a: unfolded(share, k.inflow, inflowSE), sigma: math.Log(share) / 4 / k.logSigmaSE})
-			}
-			return starts
 		},
 		edges: func(theta []float64) []edge {
 			q := process(theta)
@@ -147,12 +133,6 @@ func (p *problem) cirSurface() surface {
 			theta[sigma] = p.held.or(sigma, math.Sqrt(k.v)*math.Exp(k.logSigmaSE*u[sigma]))
 			theta[kappa] = p.held.or(kappa, nearZero*k.rateSE+folded(u[kappa], rate, k.rateSE))
 			theta[mean] = p.held.or(mean, (nearZero*k.driftSE+folded(u[mean], inflow, inflowSE))/theta[kappa])
-		},
-		restarts: func() (starts [][]float64) {
-			for _, share := range slowerStarts {
-				starts = append(starts, []float64{unfolded(share, rate, k.rateSE), unfolded(share, inflow, inflowSE), math.Log(share) / 4 / k.logSigmaSE})
-			}
-			return starts
 		},
 		edges: func(theta []float64) []edge {
 			switch {
