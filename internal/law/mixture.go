@@ -45,7 +45,7 @@ func (m mixture) logDensity(y float64) float64 {
 	case order >= 100: // The Bessel function's exponent would cancel against the other factors, so they are taken together.
 		s := mixture{order, m.rate}.saddleAt(y)
 		return special.LogBesselAmplitude(order, s.curvature) - s.deviance
-	case m.rate*y < negligible*m.shape:
+	case m.shape > 0 && m.rate*y <= negligible*m.shape:
 		return special.LogPoissonMass(m.shape, y) + special.Log(m.shape) - math.Log(y) - m.rate
 	}
 	rootY, rootRate := math.Sqrt(y), math.Sqrt(m.rate)

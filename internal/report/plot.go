@@ -1,0 +1,71 @@
+package report
+
+import (
+	"image/color"
+	"io"
+	"math"
+	"path/filepath"
+	"strings"
+
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+	"gonum.org/v1/plot/vg/vgimg"
+	"gonum.org/v1/plot/vg/vgpdf"
+	"gonum.org/v1/plot/vg/vgsvg"
+
+	"pathwise.example/pathwise/internal/atomicfile"
+	"pathwise.example/pathwise/internal/fault"
+)
+
+// MostPanels is the number of panels that one plot can hold.
+const MostPanels = 64
+
+// CheckPlotPath reports, as bad input, a path that SavePlot could not write.
+func CheckPlotPath(path string) error {
+	switch strings.ToLower(filepath.Ext(path)) {
+	case ".png", ".svg", ".pdf":
+		return atomicfile.Check(path)
+	}
+	return fault.Input("the plot file %q must end in .png, .svg or .pdf", path)
+}
+
+// SavePlot draws the panels in a grid, row by row, in the format that the extension of path names.
+func SavePlot(path string, panels ...Chart) error {
+	if err := CheckPlotPath(path); err != nil {
+		return err
+	}
+	if len(panels) > MostPanels {
+		return fault.Input("a plot holds at most %d panels, not %d", MostPanels, len(panels))
+	}
+	count := max(len(panels), 1)
+	grid := draw.Tiles{PadTop: 12, PadBottom: 8, PadLeft: 10, PadRight: 14, PadX: 20, PadY: 18}
+	grid.Cols = int(math.Ceil(math.Sqrt(float64(count))))
+	grid.Rows = (count + grid.Cols - 1) / grid.Cols
+	width, height := vg.Length(450*grid.Cols), vg.Length(330*grid.Rows)
+	if count == 1 {
+		width, height = 600, 400
+	}
+	canvas := newCanvas(path, width, height)
+	page := draw.New(canvas)
+	page.SetColor(color.White)
+	page.Fill(page.Rectangle.Path())
+	for i, chart := range panels {
+		newPanel(chart).draw(grid.At(page, i%grid.Cols, i/grid.Cols))
+	}
+	return atomicfile.Write(path, func(w io.Writer) error {
+		_, err := canvas.WriteTo(w)
+		return err
+	})
+}
+
+func newCanvas(path string, width, height vg.Length) vg.CanvasWriterTo {
+	switch strings.ToLower(filepath.Ext(path)) {
+	case ".svg":
+		return vgsvg.New(width, height)
+	case ".pdf":
+		return pdfCanvas{vgpdf.New(width, height)}
+	}
+	const dots, mostPixelsAcross = 144, 3600
+	dpi := min(dots, int(mostPixelsAcross*vg.Inch/width))
+	return vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(dpi))}
+}

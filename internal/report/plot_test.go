@@ -1,0 +1,117 @@
+package report
+
+import (
+	"bytes"
+	"encoding/xml"
+	"errors"
+	"image/color"
+	"image/png"
+	"math"
+	"os"
+	"path/filepath"
+	"slices"
+	"testing"
+
+	"pathwise.example/pathwise/internal/fault"
+)
+
+func saved(t *testing.T, name string, panels ...Chart) []byte {
+	t.Helper()
+	path := filepath.Join(t.TempDir(), name)
+	if err := SavePlot(path, panels...); err != nil {
+		t.Fatal(err)
+	}
+	data, err := os.ReadFile(path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return data
+}
+
+var awkwardData = [][]float64{
+	nil, {3}, {0, 0}, {-5, -5}, {1, 1 + 0x1p-52}, {1e12, 1e12 + 1}, {math.NaN(), math.Inf(1)}, {1, math.NaN(), -1, 2, 3},
+	{-math.MaxFloat64, math.MaxFloat64}, {math.MaxFloat64}, {5e-324, 1e-323}, {1e-300, 1e300}, {1e-299, 1.00000001e-299},
+}
+
+func TestAwkwardDataIsDrawn(t *testing.T) {
+	var panels []Chart
+	for _, data := range awkwardData {
+		for _, log := range []bool{false, true} {
+			panels = append(panels, Chart{LogX: log, LogY: log,
+				Bands: []Band{{Label: "band", X: data, Low: data, High: data, Color: -1}},
+				Lines: []Line{{Label: "σ", X: data, Y: data, Low: []float64{0}, High: data, Style: Dashed, Color: 99}, {X: data}},
+			})
+		}
+	}
+	for name, start := range map[string]string{"a.PNG": "\x89PNG", "a.svg": "<?xml", "a.pdf": "%PDF"} {
+		data := saved(t, name, panels...)
+		if !bytes.HasPrefix(data, []byte(start)) || name == "a.svg" && (bytes.Contains(data, []byte("NaN")) || bytes.Contains(data, []byte("Inf"))) {
+			t.Errorf("%s is malformed", name)
+		}
+	}
+}
+
+func TestAxesHoldTheirDataAndDistinctTicks(t *testing.T) {
+	for _, data := range awkwardData {
+		for _, log := range []bool{false, true} {
+			a := newPanel(Chart{LogX: log, Lines: []Line{{X: data, Y: make([]float64, len(data))}}}).x
+			for _, x := range data {
+				if at := a.position(x); a.shows(x) && !(at > 0 && at < 1) {
+					t.Errorf("%v (log %v): %v lies at %v", data, log, x, at)
+				}
+			}
+			var labels []string
+			for _, tick := range a.ticks() {
+				if !tick.IsMinor() {
+					labels = append(labels, tick.Label)
+				}
+			}
+			if n := len(labels); n == 0 || n > 10 || len(slices.Compact(labels)) != n {
+				t.Errorf("%v (log %v): ticks %v", data, log, a.ticks())
+			}
+		}
+	}
+}
+
+func TestRisingLineIsDrawnRising(t *testing.T) {
+	line := Line{X: []float64{1, 2, 3}, Y: []float64{1, 10, 100}, Color: 1}
+	picture, err := png.Decode(bytes.NewReader(saved(t, "a.png", Chart{LogY: true, Lines: []Line{line}})))
+	if err != nil {
+		t.Fatal(err)
+	}
+	height := func(x int) int {
+		for y := range picture.Bounds().Dy() {
+			if color.NRGBAModel.Convert(picture.At(x, y)) == palette[1] {
+				return -y
+			}
+		}
+		return 0
+	}
+	left, middle, right := height(200), height(600), height(1000)
+	if bend := left + right - 2*middle; right-left < 400 || bend < -3 || bend > 3 {
+		t.Errorf("heights %d, %d, %d are not a rising straight line", left, middle, right)
+	}
+}
+
+func TestSVGKeepsUsersTextAsText(t *testing.T) {
+	svg := saved(t, "a.svg", Chart{Title: "<b>&\x00\uffff\xff", Lines: []Line{{Label: "</text>"}}})
+	var parsed struct {
+		Texts []string `xml:"g>text"`
+	}
+	if err := xml.Unmarshal(svg, &parsed); err != nil || !slices.Contains(parsed.Texts, `<b>&\x00\uffff�`) || !slices.Contains(parsed.Texts, "</text>") {
+		t.Errorf("got %q, %v", parsed.Texts, err)
+	}
+}
+
+func TestBadPlotsAreBadInput(t *testing.T) {
+	dir := t.TempDir()
+	for i, err := range []error{
+		CheckPlotPath(filepath.Join(dir, "a.gif")),
+		CheckPlotPath(filepath.Join(dir, "missing", "a.png")),
+		SavePlot(filepath.Join(dir, "a.png"), make([]Chart, MostPanels+1)...),
+	} {
+		if !errors.Is(err, fault.ErrInput) {
+			t.Errorf("case %d: %v", i, err)
+		}
+	}
+}
