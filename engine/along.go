@@ -1,0 +1,152 @@
+package engine
+
+import (
+	"fmt"
+	"math"
+
+	"pathwise.example/pathwise/internal/sim"
+	"pathwise.example/pathwise/kernels"
+	"pathwise.example/pathwise/model/formula"
+)
+
+// along is what is kept up to date after every step: integrals, running extremes and first passages.
+//
+// Between two grid times a path is taken to be a Brownian bridge with the variance that it had at the first. That is
+// exact for the states whose noise is additive and whose drift is constant, as in an exact gbm run.
+type along struct {
+	start, update *formula.Program // nil if nothing is measured
+	sides         []side
+}
+
+// A side follows one component's maximum, or with a sign of -1 its minimum. Its rows hold states times the sign.
+type side struct {
+	component int
+	sign      float64
+	purpose   uint8
+	barrier   *float64
+	level     float64 // the barrier on the scale of the rows; infinite if no path can reach it
+}
+
+func (s side) row(what string) string { return fmt.Sprintf("#%s%d.%v", what, s.component, s.sign) }
+func rowOf(what string, component int) string {
+	return fmt.Sprint("#", what, component)
+}
+
+func (p *plan) measuresAlong() bool {
+	return p.Survival || p.Average || p.Extremes || p.Upper != nil || p.Lower != nil
+}
+
+// alongBuilder gathers the assignments of the two programs.
+type alongBuilder struct{ start, update []formula.Assignment }
+
+func (b *alongBuilder) keep(row string, first, next expr) {
+	b.start = append(b.start, formula.Assignment{To: row, Value: first})
+	b.update = append(b.update, formula.Assignment{To: row, Value: next})
+}
+
+func (p *plan) planAlong() (err error) {
+	if !p.measuresAlong() {
+		return nil
+	}
+	var b alongBuilder
+	before := map[string]expr{}
+	for i, name := range p.sim.Equation.Components {
+		before[name] = formula.Var(rowOf("before", i))
+	}
+	eq := sim.Truncated(p.sim.Equation)
+	for i := range p.X0 {
+		if p.Survival || p.Average {
+			last, integral := formula.Var(rowOf("value", i)), formula.Var(rowOf("integral", i))
+			b.keep(rowOf("value", i), p.sim.Value(i), p.sim.Value(i))
+			b.keep(rowOf("integral", i), expr{}, formula.Apply(kernels.FMA, sim.H.Scale(0.5), last.Add(p.sim.Value(i)), integral))
+		}
+		if p.Extremes || p.Upper != nil || p.Lower != nil {
+			variance := eq.Covariation(i, i).Mul(sim.H)
+			if state := p.sim.State(i); p.sim.Logarithmic(i) {
+				variance = variance.Div(state).Div(state)
+			}
+			p.planBridge(&b, i, variance.Collect(sim.Scalars...).Replace(before))
+		}
+	}
+	if p.along.start, err = formula.Compile(sim.Scalars, b.start...); err != nil {
+		return err
+	}
+	p.along.update, err = formula.Compile(sim.Scalars, b.update...)
+	return err
+}
+
+func (p *plan) planBridge(b *alongBuilder, i int, variance expr) {
+	from, to := formula.Var(rowOf("before", i)), p.sim.State(i)
+	b.keep(rowOf("before", i), to, to)
+	if p.Upper != nil || p.Lower != nil {
+		b.keep(rowOf("from", i), to, from)
+		b.keep(rowOf("variance", i), expr{}, variance)
+	}
+	domain := p.sim.Equation.Domains[i]
+	for k, s := range []side{{i, 1, sim.PurposeMaximum, p.Upper, 0}, {i, -1, sim.PurposeMinimum, p.Lower, 0}} {
+		if !p.Extremes && s.barrier == nil {
+			continue
+		}
+		// The peak of a Brownian bridge, drawn by inverting its distribution.
+		reach := formula.Apply(kernels.FMA, variance.Scale(-2), formula.Apply(kernels.Log, formula.Var(s.row("uniform"))), to.Sub(from).Pow(formula.Num(2))).Sqrt()
+		peak := formula.Apply(kernels.FMA, formula.Num(s.sign), from.Add(to), reach).Scale(0.5)
+		if p.Extremes {
+			b.keep(s.row("peak"), to.Scale(s.sign), formula.Apply(kernels.Max, formula.Var(s.row("peak")), peak))
+		}
+		if s.barrier != nil {
+			bound := []float64{domain.Upper, domain.Lower}[k]
+			s.level = p.level(s, bound)
+			if *s.barrier == bound && domain.Policy == sim.Absorb {
+				peak = to.Scale(s.sign) // a path that touched the bound is still there
+			}
+			pending := formula.Var(s.row("pending"))
+			b.keep(s.row("excess"), to.Scale(s.sign).Sub(pending), peak.Sub(pending))
+		}
+		p.along.sides = append(p.along.sides, s)
+	}
+}
+
+func (p *plan) level(s side, bound float64) float64 {
+	switch barrier := *s.barrier; {
+	case p.Floor != nil && s.sign > 0 && barrier <= *p.Floor:
+		return math.Inf(-1)
+	case p.Floor != nil && s.sign < 0 && barrier < *p.Floor, s.sign*barrier > s.sign*bound:
+		return math.Inf(1)
+	default:
+		return s.sign * p.sim.Encode(s.component, barrier)
+	}
+}
+
+// never is the hitting time of a path that has not hit.
+func (p *plan) never() float64 { return math.Nextafter(p.T1, math.Inf(1)) }
+
+// addAlong adds the channels of what is measured along component i.
+func (p *plan) addAlong(i int, addComponent func(name string, index int, value expr)) {
+	name, integral := p.sim.Equation.Components[i], formula.Var(rowOf("integral", i))
+	if p.Survival {
+		p.channels = append(p.channels, channel{component: name, index: i, role: survival, arg: math.NaN(), value: formula.Apply(kernels.Exp, integral.Scale(-1))})
+	}
+	if elapsed := sim.T.Sub(formula.Num(p.T0)); p.Average {
+		addComponent(name+"_avg", -1, formula.Apply(kernels.Choose, elapsed, integral.Div(elapsed), p.sim.Value(i)))
+	}
+	for _, s := range p.along.sides {
+		if s.component != i {
+			continue
+		}
+		extreme, passage := "_max", "_upper_time"
+		if s.sign < 0 {
+			extreme, passage = "_min", "_lower_time"
+		}
+		if peak := formula.Var(s.row("peak")).Scale(s.sign); p.Extremes {
+			if !p.sim.Logarithmic(i) {
+				peak = sim.Clamp(peak, p.sim.Equation.Domains[i])
+			}
+			addComponent(name+extreme, -1, p.sim.Decode(i, peak))
+		}
+		if when := formula.Var(s.row("time")); s.barrier != nil {
+			p.channels = append(p.channels,
+				channel{component: name, index: i, role: hit, arg: *s.barrier, value: atMost(when, p.T1)},
+				channel{component: name + passage, index: -1, role: hitTime, arg: math.NaN(), value: when})
+		}
+	}
+}

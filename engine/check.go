@@ -1,0 +1,181 @@
+package engine
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/mathext"
+
+	"pathwise.example/pathwise/internal/special"
+	"pathwise.example/pathwise/model"
+)
+
+// evidence is a simulated mean of n independent units.
+type evidence struct {
+	value, se, n, skewness float64
+	scale                  float64 // the size of the numbers that were averaged, beside that of their mean
+}
+
+// A comparison sets a simulated value against its closed form. It has a z or a doubt.
+type comparison struct {
+	exact, z float64
+	doubt    string
+}
+
+var unknown = comparison{exact: absent, z: absent}
+
+const (
+	fewestUnits = 100
+	// A mean's z-score is trusted while its own skewness, that of one unit over √n, is below these. A sample
+	// understates skewness, so the bound on it is the stricter.
+	mostKnownSkewness, mostSampleSkewness = 0.25, 0.1
+	// No score goes beyond this, so that a certain failure is still a number.
+	largestZ = 1e9
+)
+
+// rounding bounds the relative error that arithmetic alone leaves in a path.
+func (p *plan) rounding() float64 { return 0x1p-52 * float64(64+p.grid.Steps) }
+
+// compare scores a mean. Skewness makes a sample's standard error too small on one side of the truth, and the
+// theoretical one on the other, so the score uses the larger.
+func (p *plan) compare(e evidence, want expectation) comparison {
+	c, gap, root := comparison{exact: want.mean, z: absent}, e.value-want.mean, math.Sqrt(e.n)
+	known := want.variance == want.variance && !p.Antithetic
+	se := math.Sqrt(max(0, want.variance)) / root
+	if !known {
+		se = e.se * math.Sqrt(1+max(0, -e.skewness*gap/(e.se*root)))
+	}
+	excess := math.Abs(gap) - want.allowance - p.rounding()*(math.Abs(want.mean)+e.scale)
+	switch {
+	case want.mean != want.mean:
+	case !finite(want.mean):
+		c.doubt = "the closed form is infinite, or beyond the range of numbers"
+	case math.Abs(want.skewness) > mostKnownSkewness*root && e.n >= fewestUnits,
+		(!known || want.skewness != want.skewness) && math.Abs(e.skewness) > mostSampleSkewness*root && e.n >= fewestUnits && excess > 0:
+		c.doubt = "the tails are too heavy for this many paths, so neither the value nor its standard error can be trusted"
+	case e.n < fewestUnits:
+		c.doubt = "there are too few paths to trust a z-score"
+	case excess <= 0:
+		c.z = 0
+	case !finite(e.se):
+		c.doubt = "its standard error is beyond the range of numbers"
+	case e.se == 0 && !known && !p.noiseless():
+		c.doubt = "every path gave the same value, so the standard error says nothing"
+	default:
+		c.z = math.Copysign(min(excess/largest(e.se, se), largestZ), gap)
+	}
+	return c
+}
+
+// largest ignores a second value that is NaN.
+func largest(a, b float64) float64 {
+	if b > a {
+		return b
+	}
+	return a
+}
+
+func (p *plan) noiseless() bool {
+	for i := range p.X0 {
+		if p.sim.Equation.Covariation(i, i) != (expr{}) {
+			return false
+		}
+	}
+	return true
+}
+
+// score turns the chances of a result at most, and at least, as large as the one seen into a normal score.
+// Beyond the reach of those chances, the plain score stands in.
+func score(atMost, atLeast, plain float64) float64 {
+	const reach = 8
+	sign, tail := -1.0, atMost
+	if atLeast < atMost {
+		sign, tail = 1, atLeast
+	}
+	if !(tail < 0.5) {
+		return tail * 0 // keeps a NaN
+	}
+	z := -mathext.NormalQuantile(max(tail, 0))
+	if z > reach {
+		z = min(largest(reach, math.Abs(plain)), largestZ)
+	}
+	return sign * z
+}
+
+// compareShare scores the share of paths with some property by the binomial law.
+func (p *plan) compareShare(e evidence, count, exact float64) comparison {
+	if p.Antithetic && exact > 0 && exact < 1 {
+		// A pair's variance is at most one path's.
+		e.se = largest(e.se, 1/e.n)
+		return p.compare(e, expectation{mean: exact, variance: absent, skewness: (1 - 2*exact) / math.Sqrt(exact*(1-exact))})
+	}
+	if p.Antithetic {
+		e.n *= 2
+	}
+	atMost, atLeast := special.BinomialTails(count, e.n, exact)
+	return comparison{exact: exact, z: score(atMost, atLeast, (e.value-exact)/e.se)}
+}
+
+// compareQuantile scores an order statistic: the kth is at most x exactly if k or more values are, and their number is binomial.
+func (p *plan) compareQuantile(e *quantileEstimate, law model.Law) comparison {
+	c, x := comparison{exact: law.Quantile(float64(e.q)), z: absent}, e.value()
+	if !finite(x) {
+		return c
+	}
+	underflow := 0x1p-1020
+	if p.Model.Name() == "rayleigh" {
+		underflow = 0x1p-510 // it is drawn as a square
+	}
+	blur := p.rounding()*math.Abs(x) + underflow
+	under, upTo, n, k := law.CDF(x-blur), law.CDF(x+blur), float64(e.n), float64(e.q.Rank(e.n))
+	if p.Antithetic {
+		if e.q.Spread(e.n) < 10 {
+			c.doubt = "too few antithetic pairs lie beyond the quantile to trust a z-score"
+		} else {
+			c.z = (max(0, n*under-k) - max(0, k-1-n*upTo)) / e.spread
+		}
+		return c
+	}
+	_, atMost := special.BinomialTails(k, n, upTo)
+	atLeast, _ := special.BinomialTails(k-1, n, under)
+	if c.z = score(atMost, atLeast, (x-c.exact)/e.se()); c.z != c.z {
+		c.doubt = "the closed form is beyond the range of numbers"
+	}
+	return c
+}
+
+// judge gives the verdicts. The false-alarm rate is shared equally among the scored rows, which holds it
+// however they depend on each other.
+func (r *report) judge() {
+	scored := 0.0
+	for _, row := range r.Rows {
+		if row.Z == row.Z {
+			scored++
+		}
+	}
+	r.Threshold = -mathext.NormalQuantile(r.plan.FalseAlarm / 2 / max(1, scored))
+	seen := map[Verdict]bool{}
+	for i := range r.Rows {
+		row := &r.Rows[i]
+		switch {
+		case r.doubts[i] != "":
+			row.Verdict = Inconclusive
+		case row.Z != row.Z:
+			row.Verdict = Unchecked
+		case math.Abs(row.Z) > r.Threshold:
+			row.Verdict = Fail
+		default:
+			row.Verdict = Pass
+		}
+		seen[row.Verdict] = true
+	}
+	switch {
+	case seen[Fail]:
+		r.Verdict = Fail
+	case seen[Inconclusive] || seen[Pass] && r.DroppedPaths > 0:
+		r.Verdict = Inconclusive
+	case seen[Pass]:
+		r.Verdict = Pass
+	default:
+		r.Verdict = Unchecked
+	}
+}

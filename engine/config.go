@@ -1,0 +1,78 @@
+// Package engine simulates many paths of a model, summarises them with standard errors, and checks the summaries
+// against closed forms. The same Config gives the same bits on any machine, with any number of workers.
+package engine
+
+import (
+	"context"
+
+	"pathwise.example/pathwise/engine/scheme"
+	"pathwise.example/pathwise/model"
+)
+
+// Config describes a run. Model, X0 and T1 are required; every other zero value is a sound default.
+type Config struct {
+	Model  *model.Model
+	X0     []float64 // one value per component, or one for all
+	T0, T1 float64
+
+	// Steps or Dt sets the grid. With neither, an exact run steps from one recorded time to the next,
+	// unless it measures along the path; any other run takes 1,000 steps.
+	Steps uint64
+	Dt    float64
+	// At lists the times to record, or Every records each so many steps. With neither, about ten times are recorded.
+	At    []float64
+	Every uint64
+
+	Scheme   scheme.Scheme // exact where the model has it, and otherwise euler
+	Boundary string        // absorb, reflect, truncate, drop or fail; the model has a default
+	Floor    *float64      // values are reported as at least this; the equation does not see it
+
+	Paths      uint64 // 1,000,000 by default
+	FirstPath  uint64 // the number of the first path
+	Seed       uint64
+	Generator  string // "aes" or "philox"
+	Antithetic bool   // each odd path mirrors the normal draws of the even one before it
+
+	// TargetSE adds paths until every mean, survival and hit probability has at most this standard error.
+	// Paths is then the least number, 16,384 by default, and MaxPaths the most, 10^10 by default.
+	TargetSE float64
+	MaxPaths uint64
+
+	Quantiles      []float64 // nil means 0.025, 0.5 and 0.975; an empty slice means none
+	ExactQuantiles bool      // replay the paths to find the very order statistics
+	Moments        []float64 // orders of raw moments
+	CDF            []float64 // points x at which to estimate P(X ≤ x)
+	Covariances    bool      // between all pairs of components
+	Observe        []Observable
+
+	Survival     bool     // E exp(-∫x dt)
+	Average      bool     // adds the component x_avg, the time average of x so far
+	Extremes     bool     // adds x_min and x_max
+	Upper, Lower *float64 // barriers, for first passage
+
+	FalseAlarm float64 // the chance that a correct run fails its check; 0.001 by default
+
+	// The rest changes no number.
+	Workers   int    // all CPUs by default
+	Kernel    string // see kernels.Select
+	MaxMemory uint64 // a run that would need more bytes is refused; 4 GiB by default
+	// Progress is told how many paths are done, from one goroutine at a time. Each further pass over the paths counts anew.
+	Progress func(done, total uint64)
+}
+
+// An Observable is a further component: a formula in t, the parameters and the components before it.
+type Observable struct {
+	Name, Formula string
+}
+
+// Run simulates and checks. An error that bad input caused matches model.ErrInput, and comes before any work.
+func Run(ctx context.Context, config Config) (*Result, error) {
+	job, err := NewJob(config, 0, 1)
+	if err != nil {
+		return nil, err
+	}
+	if _, err := job.Advance(ctx, nil); err != nil {
+		return nil, err
+	}
+	return job.Result(ctx)
+}

@@ -1,0 +1,69 @@
+package engine
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"pathwise.example/pathwise/internal/sim"
+)
+
+func (r *report) note(format string, args ...any) {
+	r.Notes = append(r.Notes, fmt.Sprintf(format, args...))
+}
+
+func (r *report) addNotes(worstSE float64) {
+	p := r.plan
+	if repaired := r.BadPaths - r.DroppedPaths; repaired > 0 {
+		var policies []string
+		for _, d := range p.sim.Equation.Domains {
+			if d.Policy != sim.Drop && !slices.Contains(policies, d.Policy) {
+				policies = append(policies, d.Policy)
+			}
+		}
+		r.note("%d of %d paths left the model's domain and went on under the boundary policy %s", repaired, r.Paths, strings.Join(policies, " or "))
+	}
+	if r.DroppedPaths > 0 {
+		r.note("%d of %d paths overflowed, became undefined or left the domain, and were dropped; the rows describe only the rest. "+
+			"Shorter steps, another scheme or another boundary policy may keep them", r.DroppedPaths, r.Paths)
+	}
+	if p.TargetSE > 0 && worstSE > p.TargetSE {
+		r.note("the target standard error %v was not reached: after the most paths allowed it is %.3g", p.TargetSE, worstSE)
+	}
+	if r.Verdict == Fail && !p.sim.Exact() {
+		r.note("the closed forms are those of the equation, so the failure may be the bias of %s at this step size", p.Scheme.Name)
+	}
+	r.noteRows()
+}
+
+// noteRows says once per reason which rows are inconclusive or absent.
+func (r *report) noteRows() {
+	const mostNamed = 4
+	var reasons []string
+	named, firstTime := map[string][]string{}, map[string]float64{}
+	for i, row := range r.Rows {
+		reason := ""
+		switch {
+		case r.doubts[i] != "":
+			reason = "inconclusive: " + r.doubts[i]
+		case row.Value == row.Value || r.Paths-r.DroppedPaths < 2:
+			continue
+		case row.Quantity == "quantile" && slices.ContainsFunc(r.plan.channels, func(c channel) bool { return c.role == hitTime && c.component == row.Component }):
+			reason = "absent: too few paths hit the barrier"
+		default:
+			reason = "absent: some path's value is undefined or too large"
+		}
+		if named[reason] == nil {
+			reasons, firstTime[reason] = append(reasons, reason), row.T
+		}
+		if name := row.Quantity + " of " + row.Component; len(named[reason]) <= mostNamed && !slices.Contains(named[reason], name) {
+			named[reason] = append(named[reason], name)
+		}
+	}
+	for _, reason := range reasons {
+		if len(named[reason]) > mostNamed {
+			named[reason][mostNamed] = "others"
+		}
+		r.note("%s (first at t = %v) %s", strings.Join(named[reason], ", "), firstTime[reason], reason)
+	}
+}

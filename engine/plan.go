@@ -1,0 +1,210 @@
+package engine
+
+import (
+	"cmp"
+	"math"
+	"runtime"
+	"slices"
+
+	"pathwise.example/pathwise/internal/fault"
+	"pathwise.example/pathwise/internal/sim"
+	"pathwise.example/pathwise/internal/stats"
+	"pathwise.example/pathwise/model/formula"
+	"pathwise.example/pathwise/rng"
+)
+
+const (
+	defaultSteps = 1000
+	maxWorkers   = 4096
+	maxListed    = 1000 // quantiles, moments, points and observables, each
+)
+
+// A plan is a checked Config with its defaults filled in and its programs compiled.
+type plan struct {
+	Config
+	sim   *sim.Plan
+	grid  *sim.Grid
+	along along
+
+	channels []channel
+	readout  *formula.Program // computes the channels' rows
+	measures []measure
+	measured map[measure]int
+}
+
+func newPlan(config Config) (*plan, error) {
+	p, err := planPaths(config)
+	if err != nil {
+		return nil, err
+	}
+	if err := p.checkMemory(); err != nil {
+		return nil, err
+	}
+	p.planMeasures()
+	return p, nil
+}
+
+// planPaths plans all but the statistics.
+func planPaths(config Config) (p *plan, err error) {
+	p = &plan{Config: config}
+	if p.Model == nil {
+		return nil, fault.Input("the run has no model")
+	}
+	if p.Scheme, err = sim.ChooseScheme(p.Model, p.Scheme); err != nil {
+		return nil, err
+	}
+	p.fillDefaults()
+	if err := cmp.Or(p.checkCounts(), p.checkLists()); err != nil {
+		return nil, err
+	}
+	if p.grid, err = sim.NewGrid(sim.GridSpec{T0: p.T0, T1: p.T1, Steps: p.Steps, Dt: p.Dt, At: p.At, Every: p.Every}); err != nil {
+		return nil, err
+	}
+	p.sim, err = sim.Compile(sim.Spec{
+		Model: p.Model, X0: p.X0, Grid: p.grid, Scheme: p.Scheme, Boundary: p.Boundary, Floor: p.Floor, Antithetic: p.Antithetic,
+		Random: rng.Config{Seed: p.Seed, Generator: p.Generator, Kernel: p.Kernel},
+	})
+	if err != nil {
+		return nil, err
+	}
+	if err := p.planAlong(); err != nil {
+		return nil, err
+	}
+	return p, p.planChannels()
+}
+
+func (p *plan) fillDefaults() {
+	p.X0 = sim.Starts(p.Model, p.X0)
+	if p.Steps == 0 && p.Dt == 0 {
+		switch {
+		case p.Scheme.Next != nil || p.Every > 0 || p.measuresAlong():
+			p.Steps = defaultSteps
+		case len(p.At) > 0:
+			p.Steps = 1
+		default:
+			p.Steps = 10
+		}
+	}
+	if p.TargetSE != 0 {
+		p.MaxPaths = cmp.Or(p.MaxPaths, 1e10)
+		p.Paths = min(wholeTiles(cmp.Or(p.Paths, 16384)), p.MaxPaths)
+	} else {
+		p.Paths = cmp.Or(p.Paths, 1e6)
+		p.MaxPaths = p.Paths
+	}
+	if p.Quantiles == nil {
+		p.Quantiles = defaultQuantiles()
+	}
+	p.Quantiles, p.Moments, p.CDF = distinct(p.Quantiles), distinct(p.Moments), distinct(p.CDF)
+	if absorbs(p.Model) && p.Floor == nil {
+		p.CDF = distinct(append(p.CDF, 0))
+	}
+	p.FalseAlarm = cmp.Or(p.FalseAlarm, 0.001)
+	p.Workers = cmp.Or(p.Workers, min(runtime.GOMAXPROCS(0), maxWorkers))
+	p.MaxMemory = cmp.Or(p.MaxMemory, 4<<30)
+}
+
+func defaultQuantiles() []float64 { return []float64{0.025, 0.5, 0.975} }
+
+func distinct(values []float64) []float64 {
+	return slices.Compact(slices.Sorted(slices.Values(values)))
+}
+
+func tilesFor(paths uint64) uint64 { return paths/sim.TilePaths + min(1, paths%sim.TilePaths) }
+
+func wholeTiles(paths uint64) uint64 { return tilesFor(min(paths, rng.MaxPaths)) * sim.TilePaths }
+
+func (p *plan) checkCounts() error {
+	switch {
+	case p.MaxPaths > rng.MaxPaths || p.FirstPath > rng.MaxPaths-p.MaxPaths:
+		return fault.Input("paths are numbered below 2^48, and %d from number %d go beyond that", p.MaxPaths, p.FirstPath)
+	case p.Antithetic && (p.MaxPaths%2 != 0 || p.FirstPath%2 != 0):
+		return fault.Input("antithetic paths come in pairs, so their number and the first path must be even")
+	case !(p.TargetSE >= 0 && finite(p.TargetSE)):
+		return fault.Input("the target standard error must be above 0; got %v", p.TargetSE)
+	case !(p.FalseAlarm >= 1e-9 && p.FalseAlarm < 1):
+		return fault.Input("the false-alarm rate must be from 1e-9 to below 1; got %v", p.FalseAlarm)
+	case p.Workers < 1 || p.Workers > maxWorkers:
+		return fault.Input("workers must be from 1 to %d; got %d", maxWorkers, p.Workers)
+	case p.Covariances && len(p.Model.Components()) < 2:
+		return fault.Input("covariances need a model with two or more components")
+	}
+	return nil
+}
+
+func (p *plan) checkLists() error {
+	if len(p.Observe) > maxListed {
+		return fault.Input("there are %d observables; the limit is %d", len(p.Observe), maxListed)
+	}
+	for _, barrier := range []*float64{p.Upper, p.Lower} {
+		if barrier != nil && !finite(*barrier) {
+			return fault.Input("a barrier must be a finite number; got %v", *barrier)
+		}
+	}
+	if p.Upper != nil && p.Lower != nil && *p.Lower >= *p.Upper {
+		return fault.Input("the lower barrier %v must be below the upper barrier %v", *p.Lower, *p.Upper)
+	}
+	return checkArguments(p.Quantiles, p.Moments, p.CDF)
+}
+
+func checkArguments(quantiles, moments, points []float64) error {
+	if longest := max(len(quantiles), len(moments), len(points)); longest > maxListed {
+		return fault.Input("a list of quantiles, moments or points has %d entries; the limit is %d", longest, maxListed)
+	}
+	for _, p := range quantiles {
+		if !(p > 0 && p < 1) {
+			return fault.Input("a quantile's probability lies strictly between 0 and 1, such as 0.975; got %v", p)
+		}
+	}
+	for _, r := range moments {
+		if !(math.Abs(r) <= 1000) {
+			return fault.Input("a moment's order must be from -1000 to 1000; got %v", r)
+		}
+	}
+	if i := slices.IndexFunc(points, func(x float64) bool { return !finite(x) }); i >= 0 {
+		return fault.Input("a point must be a finite number; got %v", points[i])
+	}
+	return nil
+}
+
+func finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
+
+func (p *plan) workers(tiles uint64) int { return int(min(uint64(p.Workers), tiles)) }
+
+// checkMemory estimates what the summaries and the result will take.
+func (p *plan) checkMemory() error {
+	const cellBytes, rowBytes, treeDepth = 40, 600, 48
+	copies, n := float64(p.workers(tilesFor(p.MaxPaths))), float64(len(p.X0))
+	cells, spread := float64(len(p.channels)), 0.0
+	for _, c := range p.channels {
+		if c.role == distribution {
+			spread++
+		}
+	}
+	if p.Covariances {
+		cells += n * (n - 1) / 2
+	}
+	perTime := (cells + spread*float64(1+len(p.Quantiles))) * rowBytes
+	summaries := cells * cellBytes * min(treeDepth, 2+math.Log2(float64(tilesFor(p.MaxPaths)))) * 2
+	if len(p.Quantiles) > 0 {
+		perTime += spread * 8 * 1.5 * float64(min(p.MaxPaths, stats.FirstPilot))
+	}
+	for _, q := range p.Quantiles {
+		if p.MaxPaths > stats.FirstPilot {
+			summaries += spread * 8 * 1.5 * float64(stats.Quantile(q).Bins()) * copies
+		}
+	}
+	if p.Antithetic {
+		summaries *= 2
+	}
+	rows := copies * (float64(len(p.channels)) + 8*n) * 8 * sim.TilePaths
+	return p.refuseAbove(float64(len(p.grid.Times))*(perTime+summaries)+rows, "record fewer times or quantiles, or use fewer workers")
+}
+
+func (p *plan) refuseAbove(bytes float64, remedy string) error {
+	if bytes > float64(p.MaxMemory) {
+		return fault.Input("the run is too large for memory: it needs about %.3g GiB, and max-memory is %.3g GiB; %s",
+			bytes/(1<<30), float64(p.MaxMemory)/(1<<30), remedy)
+	}
+	return nil
+}

@@ -1,0 +1,102 @@
+package engine
+
+import (
+	"context"
+	"errors"
+	"math"
+
+	"pathwise.example/pathwise/internal/stats"
+)
+
+// A quantileEstimate is a target with its order statistics.
+type quantileEstimate struct {
+	target
+	n      uint64
+	orders [3]stats.Order // at q.Ranks(n)
+	spread float64        // of the true quantile's rank
+}
+
+func (e *quantileEstimate) value() float64 { return e.orders[1].Value }
+
+// se is the spread in ranks, times the slope of the order statistics around the quantile.
+func (e *quantileEstimate) se() float64 {
+	ranks := e.q.Ranks(e.n)
+	if min(ranks[1], e.n+1-ranks[1]) < 3 {
+		return math.NaN() // the sample does not reach past the quantile
+	}
+	return (e.orders[2].Value - e.orders[0].Value) / float64(ranks[2]-ranks[0]) * e.spread
+}
+
+// estimateQuantiles reads the quantiles off the tally. Where it cannot resolve one, the paths are replayed.
+func (p *plan) estimateQuantiles(ctx context.Context, t *tally, cells []stats.Moments, paths uint64) ([]quantileEstimate, error) {
+	targets, _ := p.targets(p.keepsAll(), p.Antithetic)
+	estimates := make([]quantileEstimate, len(targets))
+	var open []openOrder
+	for i, target := range targets {
+		e, cell := &estimates[i], p.cell(cells, target.record, target.channel)
+		e.target, e.n = target, uint64(cell.N)
+		e.spread = e.q.Spread(e.n)
+		for k, rank := range e.q.Ranks(e.n) {
+			if e.n == 0 || !finite(cell.Mean) {
+				e.orders[k].Value = math.NaN()
+			} else if e.orders[k] = t.windows[e.window].Rank(rank, e.n); !p.settled(e, k) {
+				open = append(open, openOrder{e, k})
+			}
+		}
+		if p.Antithetic && finite(e.value()) {
+			e.spread = antitheticSpread(e, &t.windows[e.window+1])
+		}
+	}
+	return estimates, p.refine(ctx, open, paths)
+}
+
+func (p *plan) settled(e *quantileEstimate, k int) bool {
+	switch order := e.orders[k]; {
+	case k != 1:
+		return finite(order.Value)
+	case p.ExactQuantiles:
+		return order.Among == 0
+	default:
+		return e.q.Resolves(order, e.n)
+	}
+}
+
+// antitheticSpread allows for how often both paths of a pair lie at or below the quantile. Mirror images can
+// make that exact, and what remains is the step between ranks and the interpolation in a bin.
+func antitheticSpread(e *quantileEstimate, larger *stats.Window) float64 {
+	n, p := float64(e.n), float64(e.q)
+	both := min(2*larger.AtMost(e.value())/n, p)
+	variance := float64(n * max(0, math.FMA(-2*p, p, p+both)))
+	return math.Sqrt(variance + 16 + float64(e.orders[1].Among))
+}
+
+type openOrder struct {
+	*quantileEstimate
+	k int
+}
+
+func (p *plan) refine(ctx context.Context, open []openOrder, paths uint64) error {
+	// A pass keeps the values in question or tells eleven more bits of them.
+	const mostPasses, mostKept = 10, 1 << 22
+	for pass := 0; len(open) > 0; pass++ {
+		if pass == mostPasses {
+			return errors.New("a replay gave other paths than the run; do the model's functions depend on anything but t and x?")
+		}
+		t := &tally{}
+		for _, o := range open {
+			t.watches = append(t.watches, watch{o.record, o.channel, false})
+			t.windows = append(t.windows, o.orders[o.k].Closer(max(2048, mostKept/uint64(len(open)))))
+		}
+		if err := p.sweepAll(ctx, t, paths, p.reporter(0, paths)); err != nil {
+			return err
+		}
+		still := open[:0]
+		for i, o := range open {
+			if o.orders[o.k] = t.windows[i].Rank(o.q.Ranks(o.n)[o.k], o.n); o.orders[o.k].Among > 0 {
+				still = append(still, o)
+			}
+		}
+		open = still
+	}
+	return nil
+}

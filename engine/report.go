@@ -1,0 +1,153 @@
+package engine
+
+import (
+	"math"
+
+	"pathwise.example/pathwise/internal/stats"
+	"pathwise.example/pathwise/model"
+)
+
+var absent = math.NaN()
+
+// A report turns a finished tally into rows.
+type report struct {
+	Result
+	plan      *plan
+	cells     []stats.Moments
+	centres   []float64
+	quantiles []quantileEstimate // those still to be reported
+	doubts    []string           // by row, why it is inconclusive
+
+	// The recorded time at hand.
+	record int
+	shapes []shape // by component of the model
+}
+
+func (r *report) time() float64 { return r.plan.grid.Times[r.record] }
+
+func (r *report) moments(m measure) stats.Moments {
+	return r.plan.cell(r.cells, r.record, r.plan.measured[m])
+}
+
+// units returns the moments of a channel over independent units: paths, or antithetic pairs.
+func (r *report) units(a, b int) stats.Moments { return r.moments(measure{a, b, r.plan.Antithetic}) }
+
+func (r *report) add(component, quantity string, arg, value, se float64, c comparison) {
+	if !finite(value) {
+		value, se, c.z = absent, absent, absent
+		if c.exact == c.exact {
+			c.doubt = "the simulated value is not a finite number"
+		}
+	} else if !finite(se) {
+		se = absent
+	}
+	r.Rows = append(r.Rows, Row{T: r.time(), Component: component, Quantity: quantity, Arg: arg, Value: value, SE: se, Exact: c.exact, Z: c.z})
+	r.doubts = append(r.doubts, c.doubt)
+}
+
+func (r *report) addTime(record int) {
+	p := r.plan
+	r.record, r.shapes = record, r.shapes[:0]
+	laws, _ := p.Model.Laws(p.X0, p.T0, r.time()) // the start has been checked
+	for _, law := range laws {
+		r.shapes = append(r.shapes, p.shapeOf(law))
+	}
+	for k, c := range p.channels {
+		s := unknownShape
+		if c.index >= 0 && p.Floor == nil {
+			s = r.shapes[c.index]
+		}
+		if c.role != hitTime {
+			r.addMean(k, s)
+		}
+		if c.role == distribution {
+			r.addVariance(k, s)
+		}
+		for len(r.quantiles) > 0 && r.quantiles[0].record == record && r.quantiles[0].channel == k {
+			r.addQuantile(&r.quantiles[0], s.law)
+			r.quantiles = r.quantiles[1:]
+		}
+	}
+	for states := p.stateChannels(); p.Covariances && len(states) > 1; states = states[1:] {
+		for _, b := range states[1:] {
+			r.addCovariance(states[0], b)
+		}
+	}
+}
+
+func (r *report) addMean(k int, s shape) {
+	c, all, units := r.plan.channels[k], r.moments(measure{k, -1, false}), r.units(k, -1)
+	if all.N == 0 {
+		all.Mean = absent
+	}
+	e := evidence{value: all.Mean, se: units.MeanSE(), n: units.N, skewness: units.Skewness(), scale: math.Sqrt(all.Variance())}
+	quantity, compared := string(c.role), unknown
+	switch {
+	case c.role == distribution:
+		quantity, compared = "mean", r.plan.compare(e, s.expectation)
+	case c.role == cdf || c.role == hit:
+		count := math.Round(all.Mean * all.N)
+		e.value = count / all.N
+		if s.law != nil && (c.role == cdf || c.arg == 0 && absorbs(r.plan.Model)) {
+			compared = r.plan.compareShare(e, count, s.law.CDF(c.arg))
+		}
+	case s.law == nil:
+	case c.role == moment:
+		compared = r.plan.compare(e, expectationOf(func(k float64) float64 { return s.law.Moment(k * c.arg) }))
+	case c.role == survival:
+		compared = r.plan.compare(e, r.plan.survivalExpectation(c.index, r.time(), s.mean))
+	}
+	r.add(c.component, quantity, c.arg, e.value, e.se, compared)
+	if c.role == hit && r.record == len(r.plan.grid.Times)-1 {
+		r.add(c.component, "never_hit", c.arg, all.N-math.Round(all.Mean*all.N), e.se*all.N, unknown)
+	}
+}
+
+func (r *report) addVariance(k int, s shape) {
+	all := r.moments(measure{k, -1, false})
+	e := evidence{value: all.Variance(), n: all.N, skewness: skewnessOfSquares(all.Kurtosis())}
+	if all.N < 2 {
+		e.value = absent
+	}
+	if e.se = stats.VarianceSE(all.N, e.value, all.Kurtosis()); r.plan.Antithetic {
+		pairs := r.units(k, k)
+		e.se, e.n, e.skewness = pairs.MeanSE(), pairs.N, pairs.Skewness()
+		// Pairs mirror each other, so the mean's own variance is not the variance over n.
+		e.value = math.FMA(r.units(k, -1).MeanSE(), r.units(k, -1).MeanSE(), all.M2/all.N)
+	}
+	noise := r.plan.rounding() * math.Abs(s.mean)
+	r.add(r.plan.channels[k].component, "variance", absent, e.value, e.se, r.plan.compare(e, expectation{
+		mean: s.variance, variance: s.variance * s.variance * (s.kurtosis - (e.n-3)/(e.n-1)), skewness: skewnessOfSquares(s.kurtosis),
+		allowance: noise * noise,
+	}))
+}
+
+func (r *report) addQuantile(e *quantileEstimate, law model.Law) {
+	c, value, se := r.plan.channels[e.channel], e.value(), e.se()
+	if c.role == hitTime && e.orders[2].Value > r.plan.T1 {
+		if se = absent; value > r.plan.T1 {
+			value = absent
+		}
+	}
+	compared := unknown
+	if law != nil {
+		compared = r.plan.compareQuantile(e, law)
+	}
+	r.add(c.component, "quantile", float64(e.q), value, se, compared)
+}
+
+func (r *report) addCovariance(a, b int) {
+	p, products := r.plan, r.units(a, b)
+	first, second, centres := p.channels[a], p.channels[b], r.centres[r.record*len(p.channels):]
+	x, y := r.moments(measure{a, -1, false}), r.moments(measure{b, -1, false})
+	value := math.FMA(centres[a]-x.Mean, y.Mean-centres[b], products.Mean) * (x.N / (x.N - 1))
+	if x.N < 2 {
+		value = absent
+	}
+	e := evidence{value: value, se: products.MeanSE(), n: products.N, skewness: products.Skewness(), scale: math.Sqrt(x.Variance() * y.Variance())}
+	want := expectation{mean: absent, variance: absent, skewness: skewnessOfSquares(max(r.shapes[first.index].kurtosis, r.shapes[second.index].kurtosis))}
+	if p.Floor == nil {
+		want.mean = p.Model.Covariance(first.index, second.index, p.X0, p.T0, r.time())
+	}
+	r.add(first.component+":"+second.component, "covariance", absent, value, e.se, p.compare(e, want))
+}

@@ -1,0 +1,106 @@
+package sim
+
+import (
+	"pathwise.example/pathwise/kernels"
+	"pathwise.example/pathwise/model/formula"
+	"pathwise.example/pathwise/rng"
+)
+
+// A Tile is up to TilePaths neighbouring paths on their way. It serves one goroutine at a time.
+type Tile struct {
+	Stream *rng.Stream
+
+	plan    *Plan
+	lanes   int
+	rows    map[string][]float64
+	machine *formula.Machine
+	counts  *formula.Machine
+	noise   noiseRows
+	fences  []fence
+
+	first        uint64
+	paths        int
+	step         uint32
+	holds        []hold
+	fates        []fate
+	bad, dropped int
+}
+
+// NewTile returns working space for tiles of a run with that many paths. Few paths get few lanes.
+func (p *Plan) NewTile(paths uint64) *Tile {
+	t := &Tile{plan: p, lanes: int(min(paths, TilePaths)+63) &^ 63, rows: map[string][]float64{}}
+	t.Stream, _ = rng.New(p.Random) // Compile has checked it
+	t.fates = make([]fate, t.lanes)
+	t.allocateNoise()
+	if t.machine = t.Bind(p.program); p.counts != nil {
+		t.counts = t.Bind(p.counts)
+	}
+	for i := range p.X0 {
+		t.fences = append(t.fences, t.newFence(i))
+	}
+	return t
+}
+
+// Row returns the lanes of a variable, and makes them at first use. Lanes beyond the tile's paths hold nothing of use.
+func (t *Tile) Row(name string) []float64 {
+	if _, ok := t.rows[name]; !ok {
+		t.rows[name] = kernels.NewRows(1, t.lanes).Row(0)
+	}
+	return t.rows[name]
+}
+
+// Bind attaches a program to the tile's rows.
+func (t *Tile) Bind(program *formula.Program) *formula.Machine {
+	return program.Bind(t.plan.Kernels, t.lanes, t.Row)
+}
+
+// Fill sets every lane of a row.
+func Fill(row []float64, value float64) {
+	row[0] = value
+	for done := 1; done < len(row); done *= 2 {
+		copy(row[done:], row[:done])
+	}
+}
+
+// Reset puts the given paths at their start.
+func (t *Tile) Reset(first uint64, paths int) {
+	t.first, t.paths, t.holds, t.bad, t.dropped = first, paths, t.holds[:0], 0, 0
+	t.step = rng.MaxSteps - 1 // so that the first step is number 0
+	clear(t.fates)
+	for i, f := range t.fences {
+		Fill(f.state, t.plan.Encode(i, t.plan.X0[i]))
+	}
+}
+
+// Step takes the grid's next step. It fails only under the policy Fail.
+func (t *Tile) Step(start, h float64) error {
+	t.step++
+	t.draw(start, h)
+	t.machine.Run(start, h)
+	return t.police(start + h)
+}
+
+// Site returns where the tile's first path draws from in the latest step.
+func (t *Tile) Site(purpose uint8, component int) rng.Site {
+	return rng.Site{Path: t.first, Step: t.step, Component: uint16(component), Purpose: purpose}
+}
+
+// Counts returns how many paths have left their domain or overflowed so far, and how many of those were dropped.
+func (t *Tile) Counts() (bad, dropped int) { return t.bad, t.dropped }
+
+// Dropped reports whether a lane's path was dropped. Its rows then hold nothing of use.
+func (t *Tile) Dropped(lane int) bool { return t.fates[lane] == dropped }
+
+// Live returns a row's values for the paths that were not dropped. It uses space if there are any that were.
+func (t *Tile) Live(space, row []float64) []float64 {
+	if t.dropped == 0 {
+		return row[:t.paths]
+	}
+	space = space[:0]
+	for lane, x := range row[:t.paths] {
+		if !t.Dropped(lane) {
+			space = append(space, x)
+		}
+	}
+	return space
+}

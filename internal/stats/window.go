@@ -1,0 +1,125 @@
+package stats
+
+import (
+	"math"
+	"math/bits"
+
+	"pathwise.example/pathwise/internal/wire"
+	"pathwise.example/pathwise/kernels"
+)
+
+// A Window counts a sample against a range, to find the order statistics within it. It keeps the values strictly
+// inside, or only their counts by bin. Values at either end are counted apart, so an atom there stays exact.
+// All counts are whole numbers, so windows merge exactly and in any order.
+type Window struct {
+	layout
+	below, atLow, atHigh uint64
+	counts               []uint64
+	values               []float64
+}
+
+type layout struct {
+	low, high float64
+	bins      int     // 0 if the values are kept
+	scale     float64 // bins per unit; 0 if the bins are runs of 2^shift neighbouring floats
+	shift     uint
+}
+
+// key numbers the floats in order, with both zeros alike.
+func key(x float64) uint64 {
+	b := int64(math.Float64bits(x))
+	sign := b >> 63
+	return uint64((b&math.MaxInt64^sign)-sign) + 1<<63
+}
+
+func fromKey(k uint64) float64 {
+	if k >= 1<<63 {
+		return math.Float64frombits(k - 1<<63)
+	}
+	return -math.Float64frombits(1<<63 - k)
+}
+
+// Keeping returns a window that keeps its values.
+func Keeping(low, high float64) Window { return Window{layout: layout{low: low, high: high}} }
+
+// binned returns a window with from bins to twice as many, each an equal run of floats: even within a power of two,
+// and logarithmic across them.
+func binned(low, high float64, bins int) Window {
+	span := key(high) - key(low)
+	l := layout{low: low, high: high, shift: uint(max(0, bits.Len64(span/uint64(bins))-1))}
+	l.bins = int(span>>l.shift) + 1
+	return Window{layout: l, counts: make([]uint64, l.bins)}
+}
+
+// binnedAround takes even bins in place of those if they are finer at the centre, or if the range reaches 0.
+func binnedAround(low, centre, high float64, bins int) Window {
+	width, scale := (high-low)/float64(bins), float64(bins)/(high-low)
+	floats := (key(high) - key(low)) / uint64(bins)
+	if scale > 0 && scale < math.MaxFloat64 && floats > 1<<20 && (low <= 0 && high >= 0 || width < fromKey(key(centre)+floats)-centre) {
+		return Window{layout: layout{low: low, high: high, bins: bins + 1, scale: scale}, counts: make([]uint64, bins+1)}
+	}
+	return binned(low, high, bins)
+}
+
+// Empty returns a window of the same range and bins, with nothing counted.
+func (w *Window) Empty() Window { return Window{layout: w.layout, counts: make([]uint64, w.bins)} }
+
+// Add counts x. space is at least as long.
+func (w *Window) Add(set *kernels.Set, space, x []float64) {
+	below, inside := set.Window(space, x, w.low, w.high)
+	w.below += uint64(below)
+	low, high, counts, base, shift := w.low, w.high, w.counts, key(w.low), w.shift&63
+	for _, v := range inside {
+		switch {
+		case !(v > low):
+			w.atLow++
+		case !(v < high):
+			w.atHigh++
+		case len(counts) == 0:
+			w.values = append(w.values, v+0) // adding 0 turns -0 into 0
+		case w.scale == 0:
+			counts[(key(v)-base)>>shift]++
+		default:
+			counts[int((v-low)*w.scale)]++
+		}
+	}
+}
+
+// Fits reports whether two windows can merge.
+func (w *Window) Fits(other *Window) bool { return w.layout == other.layout }
+
+// Merge adds the counts of a window that fits.
+func (w *Window) Merge(other *Window) {
+	w.below, w.atLow, w.atHigh = w.below+other.below, w.atLow+other.atLow, w.atHigh+other.atHigh
+	for i, count := range other.counts {
+		w.counts[i] += count
+	}
+	w.values = append(w.values, other.values...)
+}
+
+// Encode writes the window.
+func (w *Window) Encode(out *wire.Writer) {
+	out.Floats(w.low, w.high, w.scale)
+	out.Uints(uint64(w.shift), w.below, w.atLow, w.atHigh, uint64(w.bins))
+	out.Uints(w.counts...)
+	out.Uints(uint64(len(w.values)))
+	out.Floats(w.values...)
+}
+
+// DecodeWindow reads a window.
+func DecodeWindow(r *wire.Reader) (w Window) {
+	w.low, w.high, w.scale = r.Float(), r.Float(), r.Float()
+	w.shift, w.below, w.atLow, w.atHigh, w.bins = uint(r.Uint()), r.Uint(), r.Uint(), r.Uint(), r.Count(1)
+	w.counts = make([]uint64, w.bins)
+	for i := range w.counts {
+		w.counts[i] = r.Uint()
+	}
+	w.values = make([]float64, r.Count(1))
+	for i := range w.values {
+		w.values[i] = r.Float()
+	}
+	covered := w.bins == 0 || w.scale == 0 && w.shift < 64 && (key(w.high)-key(w.low))>>w.shift < uint64(w.bins) ||
+		w.scale > 0 && (w.high-w.low)*w.scale < float64(w.bins)
+	r.Require(w.low <= w.high && covered, "a quantile's bins do not cover their range")
+	return w
+}
