@@ -15,14 +15,14 @@ func Unknown(kind, name string, known []string) error {
 	if len(known) > mostListed {
 		list += ", …"
 	}
-	if near := nearest(name, known); near != "" {
+	if near := Nearest(name, known); near != "" {
 		return Input("unknown %s %q; did you mean %q? (known: %s)", kind, name, near, list)
 	}
 	return Input("unknown %s %q (known: %s)", kind, name, list)
 }
 
-// nearest returns the closest known name, or "" where none is close enough to be a slip.
-func nearest(name string, known []string) string {
+// Nearest returns the closest known name, or "" where none is close enough to be a slip.
+func Nearest(name string, known []string) string {
 	best, bestDistance := "", 1+(len(name)+1)/3
 	for _, candidate := range known {
 		if d := editDistance(strings.ToLower(name), strings.ToLower(candidate)); d < bestDistance && d < len(name) {

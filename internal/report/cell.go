@@ -11,9 +11,15 @@ import (
 // plainDigits is how many significant digits text shows of a number without a standard error.
 const plainDigits = 7
 
+// Digits is a number that text shows to 12 significant digits.
+type Digits float64
+
+// Score is a number that text shows to one decimal.
+type Score float64
+
 func isNumber(cell any) bool {
 	switch cell.(type) {
-	case int, int64, uint64, float64, Number, Measured:
+	case int, int64, uint64, float64, Number, Measured, Digits, Score:
 		return true
 	}
 	return false
@@ -29,6 +35,16 @@ func textCell(cell any) string {
 		return plainText(float64(c))
 	case Measured:
 		return c.String()
+	case Digits:
+		if x := float64(c); finite(x) && x != math.Trunc(x) {
+			return strconv.FormatFloat(x, 'g', 12, 64)
+		}
+		return csvCell(c + 0)
+	case Score:
+		if x := float64(c); math.Abs(x) < 1e6 {
+			return strconv.FormatFloat(math.Round(x*10)/10+0, 'f', 1, 64)
+		}
+		return plainText(float64(c))
 	}
 	return Printable(fmt.Sprint(cell))
 }
@@ -43,6 +59,10 @@ func csvCell(cell any) string {
 		return csvCell(float64(c))
 	case Measured:
 		return csvCell(c.Value)
+	case Digits:
+		return csvCell(float64(c))
+	case Score:
+		return csvCell(float64(c))
 	}
 	return CSVText(fmt.Sprint(cell))
 }

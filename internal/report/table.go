@@ -12,7 +12,7 @@ import (
 	"golang.org/x/text/width"
 )
 
-// Table holds rows of cells. A cell is a string, int, int64, uint64, bool, float64, Number or Measured.
+// Table holds rows of cells. A cell is a string, int, int64, uint64, bool, float64, Number, Digits, Score or Measured.
 // Nil, NaN and the cells missing from a short row are absent.
 type Table struct {
 	Columns []string

@@ -1,0 +1,133 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"pathwise.example/pathwise/engine"
+	"pathwise.example/pathwise/internal/report"
+)
+
+const (
+	mostFans       = 12
+	pathsShown     = 6
+	mostStepsShown = 2000
+)
+
+// A curve is one quantity of one component over time.
+type curve struct {
+	quantity string
+	arg      float64
+	t, y     []float64
+}
+
+// curvesOf gathers a component's rows of one quantity by their argument, in order.
+func curvesOf(rows []engine.Row, component, quantity string) (curves []curve) {
+	for _, r := range rows {
+		if r.Component != component || r.Quantity != quantity {
+			continue
+		}
+		i := slices.IndexFunc(curves, func(c curve) bool { return c.arg == r.Arg || math.IsNaN(r.Arg) })
+		if i < 0 {
+			i, curves = len(curves), append(curves, curve{quantity: quantity, arg: r.Arg})
+		}
+		curves[i].t, curves[i].y = append(curves[i].t, r.T), append(curves[i].y, r.Value)
+	}
+	return curves
+}
+
+// fan draws a component's quantiles as nested bands, with its mean. The curves begin at the start, if that is given.
+func fan(rows []engine.Row, component, meanLabel string, t0, x0 float64) report.Chart {
+	chart := report.Chart{XLabel: "t", YLabel: component}
+	curves := append(curvesOf(rows, component, "quantile"), curvesOf(rows, component, "mean")...)
+	for i, c := range curves {
+		if !math.IsNaN(x0) && c.t[0] > t0 {
+			curves[i].t, curves[i].y = slices.Insert(c.t, 0, t0), slices.Insert(c.y, 0, x0)
+		}
+	}
+	quantiles, mean := curves[:len(curves)-1], curves[len(curves)-1]
+	for ; len(quantiles) > 1; quantiles = quantiles[1 : len(quantiles)-1] {
+		low, high := quantiles[0], quantiles[len(quantiles)-1]
+		chart.Bands = append(chart.Bands, report.Band{Label: fmt.Sprintf("quantiles %v to %v", low.arg, high.arg), X: low.t, Low: low.y, High: high.y})
+	}
+	for _, c := range quantiles {
+		chart.Lines = append(chart.Lines, report.Line{Label: fmt.Sprint("quantile ", c.arg), X: c.t, Y: c.y})
+	}
+	chart.Lines = append(chart.Lines, report.Line{Label: meanLabel, X: mean.t, Y: mean.y, Color: 2})
+	return chart
+}
+
+// chanceCharts draws the survival and hit probabilities of all components.
+func chanceCharts(rows []engine.Row, components []string) (charts []report.Chart) {
+	for _, quantity := range []string{"survival", "hit_probability"} {
+		chart := report.Chart{XLabel: "t", YLabel: quantity}
+		for _, component := range components[:min(len(components), mostFans)] {
+			for _, c := range curvesOf(rows, component, quantity) {
+				label := component
+				if !math.IsNaN(c.arg) {
+					label += " reaches " + formatNumber(c.arg)
+				}
+				chart.Lines = append(chart.Lines, report.Line{Label: label, X: c.t, Y: c.y, Color: len(chart.Lines)})
+			}
+		}
+		if chart.Lines != nil {
+			charts = append(charts, chart)
+		}
+	}
+	return charts
+}
+
+func (s *simulation) fanCharts(ctx context.Context, result *engine.Result) (charts []report.Chart, err error) {
+	config := s.engine
+	config.Progress = nil
+	// Without recorded times the sample paths show every step; but times off the grid would have changed the steps.
+	if len(config.At) == 0 && config.Every == 0 && result.Steps > mostStepsShown {
+		config.Every = (result.Steps + mostStepsShown - 1) / mostStepsShown
+	}
+	paths, err := replay(config, min(result.Paths, pathsShown))
+	if err != nil {
+		return nil, err
+	}
+	var samples [][]float64
+	if err := paths.Each(ctx, func(_ uint64, values []float64) error { samples = append(samples, slices.Clone(values)); return nil }); err != nil {
+		return nil, err
+	}
+	trend := s.trend()
+	for c, component := range paths.Components[:min(len(paths.Components), mostFans)] {
+		chart := fan(result.Rows, component, "simulated mean", s.T0, samples[0][c])
+		for k, values := range samples {
+			line := report.Line{X: paths.Times, Style: report.Faint, Color: 7}
+			for i := c; i < len(values); i += len(paths.Components) {
+				line.Y = append(line.Y, values[i])
+			}
+			if k == 0 {
+				line.Label = "sample paths"
+			}
+			chart.Lines = slices.Insert(chart.Lines, k, line)
+		}
+		for _, mean := range curvesOf(trend, component, "mean") {
+			if !math.IsNaN(mean.y[0]) {
+				chart.Lines = append(chart.Lines, report.Line{Label: "closed-form mean", X: mean.t, Y: mean.y, Style: report.Dashed, Color: 1})
+			}
+		}
+		charts = append(charts, chart)
+	}
+	charts[0].Title = s.title()
+	return append(charts, chanceCharts(result.Rows, paths.Components)...), nil
+}
+
+// trend returns the closed-form means on a fine grid, where there are any.
+func (s *simulation) trend() []engine.Row {
+	const points = 200
+	query := engine.Query{Model: s.engine.Model, X0: s.X0, T0: s.T0, Quantiles: []float64{}}
+	for i := range points + 1 {
+		query.At = append(query.At, s.T0+(s.engine.T1-s.T0)*float64(i)/points)
+	}
+	if s.Floor.value != nil {
+		return nil
+	}
+	rows, _ := engine.Theory(query) // the run has checked the same settings
+	return rows
+}

@@ -1,0 +1,50 @@
+package main
+
+import (
+	"os"
+	"time"
+
+	"github.com/schollz/progressbar/v3"
+	"golang.org/x/term"
+)
+
+// A progress bar appears only on a terminal, and only once the work has lasted a moment.
+type progress struct {
+	unit        string
+	bar         *progressbar.ProgressBar
+	done, total uint64
+	since       time.Time
+}
+
+func newProgress(unit string) *progress { return &progress{unit: unit, since: time.Now()} }
+
+// callback returns the function to report to, or nil if there is nowhere to show it.
+func (p *progress) callback() func(done, total uint64) {
+	if !term.IsTerminal(int(os.Stderr.Fd())) {
+		return nil
+	}
+	return p.update
+}
+
+func (p *progress) update(done, total uint64) {
+	if done < p.done || total != p.total {
+		p.clear() // a further pass has begun
+	}
+	p.done, p.total = done, total
+	if p.bar == nil && time.Since(p.since) > 300*time.Millisecond {
+		p.bar = progressbar.NewOptions64(int64(total), progressbar.OptionSetWriter(os.Stderr), progressbar.OptionSetDescription(p.unit),
+			progressbar.OptionSetPredictTime(true), progressbar.OptionThrottle(100*time.Millisecond), progressbar.OptionSetWidth(30),
+			progressbar.OptionClearOnFinish())
+	}
+	if p.bar != nil {
+		_ = p.bar.Set64(int64(done)) // a bar that cannot be drawn is no reason to stop
+	}
+}
+
+// clear removes the bar. Call it before printing.
+func (p *progress) clear() {
+	if p.bar != nil {
+		_ = p.bar.Clear()
+		p.bar = nil
+	}
+}
