@@ -18,8 +18,8 @@ type Row struct {
 }
 
 // Trend returns a row for each time of s, which may go beyond the series that was fitted. A NaN value, after the
-// first, asks for a forecast. A custom model has no closed forms, so its rows come from 4000 Euler paths
-// with a fixed seed, and stay unknown if there are more than 5000 rows.
+// first, asks for a forecast. A custom model has no closed forms, so its rows come from 16,384 Euler paths
+// with a fixed seed, and stay unknown if paths leave its domain or there are more than 5000 rows.
 func (r *Result) Trend(ctx context.Context, s Series) ([]Row, error) {
 	return r.rows(ctx, s, true)
 }

@@ -32,6 +32,7 @@ func verbs() []*cobra.Command {
 		simulateCommand(),
 		theoryCommand(),
 		validateCommand(),
+		fitCommand(),
 	}
 }
 

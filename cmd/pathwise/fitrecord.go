@@ -1,0 +1,103 @@
+package main
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"pathwise.example/pathwise/estimate"
+	"pathwise.example/pathwise/internal/fault"
+	"pathwise.example/pathwise/internal/series"
+)
+
+// A record is a file's series as the model sees it: the fitted rows, then those held out, then the forecasts.
+type record struct {
+	estimate.Series
+	fileTimes        []float64 // before the origin is subtracted
+	fitted, observed int
+	source           *series.Series
+}
+
+const mostForecasts = 1_000_000
+
+func (s *dataSpec) read(cmd *cobra.Command, path string, forecasts int) (*record, error) {
+	switch {
+	case s.Dt.value != nil && s.Dt.orZero() <= 0:
+		return nil, fault.Input("dt must be above 0; got %v", s.Dt.orZero())
+	case s.Dt.value == nil && s.T0.value != nil:
+		return nil, fault.Input("--t0 goes with --dt; to shift a column of times, use --origin")
+	}
+	source, err := series.Read(path, series.Options{Time: string(s.Time), Value: string(s.Value), Step: s.Dt.orZero(), Start: s.T0.orZero(),
+		Sheet: string(s.Sheet), Decimal: s.Decimal, DateOrder: s.DateOrder, Encoding: s.Encoding, Stdin: cmd.InOrStdin()})
+	if err != nil {
+		return nil, err
+	}
+	r := &record{Series: estimate.Series{Values: source.Values, Lines: source.Lines}, fileTimes: source.Times,
+		fitted: len(source.Times), observed: len(source.Times), source: source}
+	if s.Until != "" {
+		if err := r.holdOutAfter(string(s.Until)); err != nil {
+			return nil, err
+		}
+	}
+	r.extend(forecasts, s.Dt.orZero())
+	origin, err := source.Time(cmp.Or(string(s.Origin), "0"))
+	if err != nil {
+		return nil, fault.Input("--origin: %w", err)
+	}
+	r.Times = make([]float64, len(r.fileTimes))
+	for i, t := range r.fileTimes {
+		r.Times[i] = t - origin
+	}
+	return r, nil
+}
+
+func (r *record) holdOutAfter(text string) error {
+	until, err := r.source.Time(text)
+	if err != nil {
+		return fault.Input("--until: %w", err)
+	}
+	r.fitted, _ = slices.BinarySearch(r.fileTimes, until)
+	// A time made from --dt may lie a rounding error above the one that the user typed.
+	if i := r.fitted; i < r.observed && r.fileTimes[i]-until <= 1e-15*(math.Abs(until)+math.Abs(r.fileTimes[0])) {
+		r.fitted++
+	}
+	if r.fitted == 0 {
+		return fault.Input("--until %s comes before the first time, %v; give it as the file has it, before --origin is subtracted", text, r.fileTimes[0])
+	}
+	return nil
+}
+
+// extend adds times to forecast, at the given step or else at the median one.
+func (r *record) extend(forecasts int, step float64) {
+	if forecasts == 0 || r.observed < 2 {
+		return
+	}
+	if step == 0 {
+		steps := make([]float64, r.observed-1)
+		for i := range steps {
+			steps[i] = r.fileTimes[i+1] - r.fileTimes[i]
+		}
+		slices.Sort(steps)
+		step = steps[(len(steps)-1)/2]
+	}
+	for k := range forecasts {
+		r.fileTimes, r.Values = append(r.fileTimes, r.fileTimes[r.observed-1]+float64(k+1)*step), append(r.Values, math.NaN())
+	}
+}
+
+func (r *record) toFit() estimate.Series {
+	return estimate.Series{Times: r.Times[:r.fitted], Values: r.Values[:r.fitted], Lines: r.Lines}
+}
+
+// role says what row i was used for.
+func (r *record) role(i int) string {
+	switch {
+	case i < r.fitted:
+		return "fitted"
+	case i < r.observed:
+		return "held-out"
+	}
+	return "forecast"
+}
