@@ -33,6 +33,7 @@ func verbs() []*cobra.Command {
 		theoryCommand(),
 		validateCommand(),
 		fitCommand(),
+		mergeCommand(),
 	}
 }
 

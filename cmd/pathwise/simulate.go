@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"pathwise.example/pathwise/engine"
+	"pathwise.example/pathwise/internal/cluster"
 	"pathwise.example/pathwise/internal/fault"
 	"pathwise.example/pathwise/internal/pathfile"
 )
@@ -16,11 +17,24 @@ import (
 type simulation struct {
 	options
 	simulateSpec
+	resultFlags
+	long longRun
+
+	engine engine.Config
+	job    *engine.Job
+}
+
+// resultFlags are the flags that merge shares with simulate.
+type resultFlags struct {
 	check     bool
 	savePaths string
 	maxMemory float64
+}
 
-	engine engine.Config
+func (r *resultFlags) addFlags(cmd *cobra.Command) {
+	cmd.Flags().BoolVar(&r.check, "check", false, "exit with status 1 if the verdict is fail")
+	cmd.Flags().StringVar(&r.savePaths, "save-paths", "", "save the paths in `FILE`.csv, .npy or .parquet, at --at or --every, or else at every step")
+	cmd.Flags().Float64Var(&r.maxMemory, "max-memory", 4, "refuse a run that would need more than `GIB` gibibytes")
 }
 
 func simulateCommand() *cobra.Command {
@@ -37,9 +51,8 @@ func simulateCommand() *cobra.Command {
 		RunE: s.run,
 	}
 	s.simulateSpec.addFlags(cmd)
-	cmd.Flags().BoolVar(&s.check, "check", false, "exit with status 1 if the verdict is fail")
-	cmd.Flags().StringVar(&s.savePaths, "save-paths", "", "save the paths in `FILE`.csv, .npy or .parquet, at --at or --every, or else at every step")
-	cmd.Flags().Float64Var(&s.maxMemory, "max-memory", 4, "refuse a run that would need more than `GIB` gibibytes")
+	s.resultFlags.addFlags(cmd)
+	s.long.addFlags(cmd)
 	s.options.addFlags(cmd, "a fan chart")
 	return cmd
 }
@@ -56,28 +69,32 @@ func (s *simulation) run(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	defer end()
-	bar := newProgress("paths")
-	defer bar.clear()
-	if err := s.prepare(bar); err != nil {
-		return err
+	return s.long.execute(cmd, &s.options, s, "paths")
+}
+
+func (s *simulation) settings() any { return &s.simulateSpec }
+
+func (s *simulation) taskFlags() []string {
+	return []string{"--max-memory=" + formatNumber(s.maxMemory)}
+}
+
+func (s *simulation) plan(shard, shards int, progress func(done, total uint64)) (job cluster.Job, err error) {
+	if err := s.prepare(progress); err != nil {
+		return nil, err
 	}
-	result, err := engine.Run(cmd.Context(), s.engine)
-	bar.clear()
-	if err != nil {
-		return err
-	}
-	return s.finish(cmd, result)
+	s.job, err = engine.NewJob(s.engine, shard, shards)
+	return s.job, err
 }
 
 // prepare builds the engine's configuration, and checks what would otherwise fail only after the run.
-func (s *simulation) prepare(bar *progress) (err error) {
+func (s *simulation) prepare(progress func(done, total uint64)) (err error) {
 	if s.engine, err = s.config(); err != nil {
 		return err
 	}
 	if !(s.maxMemory > 0) {
 		return fault.Input("max-memory must be above 0; got %v", s.maxMemory)
 	}
-	s.engine.Workers, s.engine.Kernel, s.engine.Progress = s.workers.asInt(), s.kernel, bar.callback()
+	s.engine.Workers, s.engine.Kernel, s.engine.Progress = s.workers.asInt(), s.kernel, progress
 	s.engine.MaxMemory = uint64(math.Ceil(min(s.maxMemory, 1<<30) * (1 << 30)))
 	if s.savePaths == "" {
 		return nil
@@ -91,8 +108,12 @@ func (s *simulation) prepare(bar *progress) (err error) {
 	return pathfile.CheckPath(s.savePaths)
 }
 
-// finish prints the result and saves the paths.
-func (s *simulation) finish(cmd *cobra.Command, result *engine.Result) error {
+// report prints the result and saves the paths.
+func (s *simulation) report(cmd *cobra.Command, ready func()) error {
+	result, err := s.job.Result(cmd.Context())
+	if ready(); err != nil {
+		return err
+	}
 	if err := s.write(cmd, s.output(cmd.Context(), result)); err != nil {
 		return err
 	}

@@ -1,0 +1,82 @@
+package main
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"pathwise.example/pathwise/internal/cluster"
+	"pathwise.example/pathwise/internal/fault"
+)
+
+// A merger is one call of the verb merge.
+type merger struct {
+	options
+	resultFlags
+}
+
+func mergeCommand() *cobra.Command {
+	var m merger
+	cmd := &cobra.Command{
+		Use:   "merge FILE...",
+		Short: "Merge the shards of a run, and print what the single run would",
+		Long: "Merge the shards of a run, and print what the single run would.\n\n" +
+			"The files may come in any order. A folder stands for its .shard files, and may be the --dir of a Slurm run.",
+		Example: `  pathwise simulate gbm -p a=0.05,sigma=0.2 --x0 100 --t1 1 --shard 0/2 --out 0.shard
+  pathwise simulate gbm -p a=0.05,sigma=0.2 --x0 100 --t1 1 --shard 1/2 --out 1.shard
+  pathwise merge 0.shard 1.shard --out result.json`,
+		RunE: m.run,
+	}
+	m.resultFlags.addFlags(cmd)
+	m.options.addFlags(cmd, "the run's plot")
+	cmd.Flag("spec").Hidden = true
+	return cmd
+}
+
+func (m *merger) run(cmd *cobra.Command, paths []string) error {
+	switch {
+	case len(paths) == 0:
+		return fault.Input("name the shards to merge, or their folder")
+	case m.spec != "":
+		return fault.Input("merge takes the settings from the shards, so it has no --spec")
+	case m.out != "" && slices.ContainsFunc(paths, func(path string) bool { return sameFile(path, m.out) }):
+		return fault.Input("--out would overwrite the shard %s", m.out)
+	}
+	end, err := m.begin()
+	if err != nil {
+		return err
+	}
+	defer end()
+	set, err := cluster.Gather(cmd.Context(), paths)
+	if err != nil {
+		return err
+	}
+	newVerb := mergeVerbs[set.Verb]
+	if newVerb == nil {
+		return fault.Unknown("verb of the shards", set.Verb, slices.Sorted(maps.Keys(mergeVerbs)))
+	}
+	verb := newVerb(m)
+	if err := decodeStrictly(set.Spec, verb.settings()); err != nil {
+		return fault.Input("this release cannot read the shards' settings: %w", err)
+	}
+	return reportMerged(cmd, verb, set)
+}
+
+// reportMerged prints the result of a verb whose settings are those of the shards.
+func reportMerged(cmd *cobra.Command, verb longVerb, set *cluster.Set) error {
+	bar := newProgress("replay")
+	defer bar.clear()
+	progress := bar.callback()
+	if progress == nil {
+		progress = func(_, _ uint64) {}
+	}
+	job, err := verb.plan(0, 1, progress)
+	if err != nil {
+		return err
+	}
+	if err := set.LoadInto(cmd.Context(), job); err != nil {
+		return err
+	}
+	return verb.report(cmd, bar.clear)
+}
