@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"pathwise.example/pathwise/internal/stats"
+	"pathwise.example/pathwise/kernels"
 )
 
 // A quantileEstimate is a target with its order statistics.
@@ -18,13 +19,17 @@ type quantileEstimate struct {
 
 func (e *quantileEstimate) value() float64 { return e.orders[1].Value }
 
-// se is the spread in ranks, times the slope of the order statistics around the quantile.
+// se is the spread in ranks, times the slope of the order statistics around the quantile. The slope is taken against
+// the log-odds of the ranks, along which a tail is nearly straight.
 func (e *quantileEstimate) se() float64 {
 	ranks := e.q.Ranks(e.n)
 	if min(ranks[1], e.n+1-ranks[1]) < 3 {
 		return math.NaN() // the sample does not reach past the quantile
 	}
-	return (e.orders[2].Value - e.orders[0].Value) / float64(ranks[2]-ranks[0]) * e.spread
+	n, low, high := float64(e.n), float64(ranks[0])-0.5, float64(ranks[2])-0.5
+	logOdds := kernels.Log1p.Of(n * (high - low) / (low * (n - high)))
+	plain := e.q.Spread(e.n)
+	return (e.orders[2].Value - e.orders[0].Value) / logOdds * e.spread / (plain * plain)
 }
 
 // estimateQuantiles reads the quantiles off the tally. Where it cannot resolve one, the paths are replayed.

@@ -15,6 +15,7 @@ type walker struct {
 	start, update, readout *formula.Machine
 	watchers               []watcher
 	rows                   [][]float64 // by channel
+	draws                  [2]float64
 }
 
 // A watcher is a side with its rows.
@@ -107,7 +108,7 @@ func (w *walker) noteHits(start, h float64) {
 // distances from the two ends, share/(1-share) is inverse Gaussian with mean near/far and shape near²/variance; this is
 // the method of Michael, Schucany and Haas (1976), written for its reciprocal.
 func (w *walker) hitShare(s *watcher, lane int) float64 {
-	var draws [2]float64
+	draws := w.draws[:]
 	at := w.tile.Site(sim.PurposeHitNormal, s.component)
 	at.Path += uint64(lane)
 	w.tile.Stream.Normals(draws[:1], at)

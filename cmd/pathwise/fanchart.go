@@ -11,6 +11,7 @@ import (
 )
 
 const (
+	mostMarked     = 31
 	mostFans       = 12
 	pathsShown     = 6
 	mostStepsShown = 2000
@@ -55,7 +56,11 @@ func fan(rows []engine.Row, component, meanLabel string, t0, x0 float64) report.
 	for _, c := range quantiles {
 		chart.Lines = append(chart.Lines, report.Line{Label: fmt.Sprint("quantile ", c.arg), X: c.t, Y: c.y})
 	}
-	chart.Lines = append(chart.Lines, report.Line{Label: meanLabel, X: mean.t, Y: mean.y, Color: 2})
+	line := report.Line{Label: meanLabel, X: mean.t, Y: mean.y, Color: 2}
+	if len(mean.t) <= mostMarked {
+		line.Style = report.Points // a straight line between far times would seem to miss the trend
+	}
+	chart.Lines = append(chart.Lines, line)
 	return chart
 }
 
