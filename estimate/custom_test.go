@@ -49,6 +49,17 @@ func TestRedundantParametersAreNotIdentified(t *testing.T) {
 	}
 }
 
+// The same model with x rescaled has an almost straight ridge, and must give the same exponent.
+func TestAFactorAgainstAnExponentIsIdentified(t *testing.T) {
+	start := model.Params{"k": 1, "m": 50, "s": 1, "g": 0}
+	r := mustFit(t, female.whole(t), custom(t, "k*(m-x)", "s*x^g", start))
+	says(t, r, Converged, "")
+	got, _ := r.Parameter("g")
+	want, _ := mustFit(t, female.whole(t), custom(t, "k*(m-x)", "s*(x/74)^g", start)).Parameter("g")
+	near(t, "g", got.Value, want.Value, 1e-3*want.SE)
+	near(t, "se of g", got.SE, want.SE, 5e-3*want.SE)
+}
+
 func TestAnImpossibleStartIsRefused(t *testing.T) {
 	_, err := Fit(t.Context(), female.fitted(t), custom(t, "0", "sqrt(-c*c)", model.Params{"c": 1}))
 	if err == nil || !strings.Contains(err.Error(), "starting values") {

@@ -149,6 +149,35 @@ func TestFitsOfRandomPathsReachTheMaximum(t *testing.T) {
 	}
 }
 
+func TestALongUnevenSeriesNeedsNoScan(t *testing.T) {
+	truth, err := model.New("ou", model.Params{"kappa": 6, "theta": 1, "sigma": 1})
+	if err != nil {
+		t.Fatal(err)
+	}
+	s := randomPath(t, truth, 1, 12_000, rand.New(rand.NewPCG(6, 0)))
+	r := mustFit(t, s, Config{Model: "ou"})
+	says(t, r, Converged, "")
+	for _, e := range r.Parameters {
+		near(t, e.Name, e.Value, truth.Params()[e.Name], 4*e.SE)
+	}
+}
+
+// Rounding in a long sum must not reach the differences from which a search takes its standard errors.
+func TestSearchAndClosedFormAgreeOnALongSeries(t *testing.T) {
+	s, y, random := Series{}, 0.0, rand.New(rand.NewPCG(7, 0))
+	for i := range 300_000 {
+		s.Times, s.Values = append(s.Times, float64(i)/256), append(s.Values, math.Exp(y))
+		y = 0.99*y + 0.02*random.NormFloat64()
+	}
+	closed := mustFit(t, s, Config{Model: "gompertz"})
+	s.Times[1] += 1e-9
+	for i, e := range mustFit(t, s, Config{Model: "gompertz"}).Parameters {
+		want := closed.Parameters[i]
+		near(t, e.Name, e.Value, want.Value, 1e-3*want.SE)
+		near(t, "se of "+e.Name, e.SE, want.SE, 1e-4*want.SE)
+	}
+}
+
 func counting(values ...float64) Series {
 	s := Series{Values: values}
 	for i := range values {

@@ -2,8 +2,11 @@ package estimate
 
 import (
 	"cmp"
+	"context"
 	"math"
 	"slices"
+
+	"pathwise.example/pathwise/internal/optimise"
 )
 
 // eulerLogLik takes each step as normal, with the drift and diffusion frozen at its start.
@@ -25,32 +28,63 @@ func (p *problem) eulerLogLik() func(theta []float64) float64 {
 	}
 }
 
-// customSurface measures each parameter from its starting value, in units of that value.
-func (p *problem) customSurface() surface {
+// customStart returns a custom model's starting values, and the units in which the search measures each parameter.
+func (p *problem) customStart() (start, unit []float64) {
 	params := p.Custom.Params()
-	start, unit := make([]float64, len(p.names)), make([]float64, len(p.names))
-	for i, name := range p.names {
-		start[i], unit[i] = params[name], cmp.Or(math.Abs(params[name]), 1)
+	for _, name := range p.names {
+		start, unit = append(start, params[name]), append(unit, cmp.Or(math.Abs(params[name]), 1))
 	}
+	return start, unit
+}
+
+func (p *problem) customSurface() surface {
+	start, unit := p.customStart()
 	return surface{
 		decode: func(u, theta []float64) {
 			for i := range start {
 				theta[i] = p.held.or(i, start[i]+unit[i]*u[i])
 			}
 		},
-		// Most parameters are a level or a rate. One that starts far from its size can send the search off to infinity.
-		restarts: func() (starts [][]float64) {
-			for _, i := range p.held.free() {
-				for _, size := range []float64{slices.Max(p.Values), slices.Min(p.Values), 1 / p.duration()} {
-					u := make([]float64, len(start))
-					u[i] = (size - start[i]) / unit[i]
-					starts = append(starts, u)
-				}
-			}
-			return starts
-		},
 		review: func(theta []float64, r *Result) { p.restoreSigns(start, theta, r) },
 	}
+}
+
+// retryCustom makes sure that a search which ended in doubt did not merely start badly, or in bad coordinates.
+// It leaves c in the coordinates of the minimum that it returns.
+func (p *problem) retryCustom(ctx context.Context, c *climber, best optimise.Minimum) optimise.Minimum {
+	// Most parameters are a level or a rate. One that starts far from its size can send the search off to infinity.
+	start, unit := p.customStart()
+	for j, i := range c.moving {
+		for _, size := range []float64{slices.Max(p.Values), slices.Min(p.Values), 1 / p.duration()} {
+			if x := make([]float64, len(c.moving)); isDoubtful(best) {
+				x[j] = (size - start[i]) / unit[i]
+				best = c.climb(ctx, best, []optimise.Point{{X: x}})
+			}
+		}
+	}
+	if !isDoubtful(best) {
+		return best
+	}
+	// A factor that trades against an exponent, as in sigma·x^g, makes a ridge so curved that it looks flat, unless the factor is in logarithms.
+	found := slices.Clone(c.moveTo(best.X))
+	decodeWith := func(logged int) func(u, theta []float64) {
+		return func(u, theta []float64) {
+			for i, value := range found {
+				if theta[i] = p.held.or(i, value+cmp.Or(math.Abs(value), 1)*u[i]); i == logged {
+					theta[i] = value * math.Exp(u[i])
+				}
+			}
+		}
+	}
+	original := c.decode
+	for _, logged := range c.moving {
+		c.decode = decodeWith(logged)
+		if again := optimise.Local(ctx, c.loss, make([]float64, len(c.moving))); !isDoubtful(again) {
+			return again
+		}
+	}
+	c.decode = original
+	return best
 }
 
 // restoreSigns gives a parameter the sign it started with, if the likelihood cannot tell: sigma and −sigma are the same model.

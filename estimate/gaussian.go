@@ -3,6 +3,8 @@ package estimate
 import (
 	"math"
 	"slices"
+
+	"pathwise.example/pathwise/internal/sums"
 )
 
 // transition is one step of a model whose steps are normal on some scale: y = k·x + σ²·c + σ·√w·Z,
@@ -45,15 +47,17 @@ func (g *gaussian) regress(theta []float64) {
 		return
 	}
 	g.unit = g.fill(theta, g.steps)
-	var xy, xc, xx, total, lastW, logW float64
-	g.logW = 0
+	// Logarithms are taken against the first: adding one number a million times would repeat one rounding error too.
+	var xy, xc, xx, total, lastW, logW, logs float64
+	firstW := g.steps[0].w
 	for _, s := range g.steps {
 		if s.w != lastW {
-			lastW, logW = s.w, math.Log(s.w)
+			lastW, logW = s.w, math.Log(s.w/firstW)
 		}
-		g.logW += logW
+		logs += logW
 		xy, xc, xx, total = xy+s.x*s.y/s.w, xc+s.x*s.c/s.w, xx+s.x*s.x/s.w, total+s.y*s.y/s.w
 	}
+	g.logW = logs + float64(len(g.steps))*math.Log(firstW)
 	g.ky, g.kc, g.xx, g.yy, g.yc, g.cc = 0, 0, xx, 0, 0, 0
 	if g.linear >= 0 {
 		g.ky, g.kc = xy/xx, xc/xx
@@ -134,7 +138,8 @@ type memo struct{ rate, h, single, double float64 }
 
 func (m *memo) at(h float64) (single, double float64) {
 	if h != m.h {
-		m.h, m.single, m.double = h, growth(m.rate, h), growth(2*m.rate, h)
+		m.h, m.single = h, growth(m.rate, h)
+		m.double = m.single * (1 + m.rate*m.single/2)
 	}
 	return m.single, m.double
 }
@@ -167,6 +172,19 @@ func (p *problem) reverting(y []float64, rate float64, ito bool, steps []transit
 	}
 }
 
+// rateScan covers the rates of reversion up to top. A long series is costly to scan, and the fit at its mean step is near enough.
+func (p *problem) rateScan(y []float64, rate int, top float64) [][]float64 {
+	const long = 10_000
+	if len(y) > long && len(p.Fix) == 0 {
+		if rough := sums.NewSteps(y, p.meanStep()).OU(); rough.Status == sums.Converged {
+			u := make([]float64, 3)
+			u[rate] = math.Asinh(rough.Value[0] * p.duration())
+			return [][]float64{u}
+		}
+	}
+	return line(3, rate, -4, math.Asinh(top*p.duration()), 0.5)
+}
+
 func (p *problem) gompertzSurface() surface {
 	const alpha, beta, sigma = 0, 1, 2
 	y, jacobian := p.logs()
@@ -181,7 +199,7 @@ func (p *problem) gompertzSurface() surface {
 			theta[beta] = p.held.or(beta, min(math.Sinh(u[beta])/p.duration(), top))
 			g.complete(u, theta)
 		},
-		scan:  func() [][]float64 { return line(3, beta, -4, math.Asinh(top*p.duration()), 0.5) },
+		scan:  func() [][]float64 { return p.rateScan(y, beta, top) },
 		edges: func(theta []float64) []edge { return p.tooFast(theta[beta], beta, alpha, sigma) },
 	}
 }
@@ -200,7 +218,7 @@ func (p *problem) ouSurface() surface {
 			g.complete(u, theta)
 		},
 		start: []float64{kappa: 1, sigma: 0}, // at kappa = 0, theta has no value
-		scan:  func() [][]float64 { return line(3, kappa, -4, math.Asinh(top*p.duration()), 0.5) },
+		scan:  func() [][]float64 { return p.rateScan(p.Values, kappa, top) },
 		edges: func(theta []float64) []edge { return p.tooFast(theta[kappa], kappa, sigma) },
 	}
 }

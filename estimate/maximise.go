@@ -18,11 +18,10 @@ type surface struct {
 	decode func(u, theta []float64) // ignores the coordinates of held parameters
 
 	// The rest is optional.
-	start    []float64                          // where annealing starts, and local search if there is no scan; zeros if nil
-	scan     func() [][]float64                 // trial points, neighbours next to each other
-	restarts func() [][]float64                 // more starts, for when the first search ends in doubt
-	edges    func(theta []float64) []edge       // the limits of the domain that theta has reached
-	review   func(theta []float64, fit *Result) // a last look at the fit
+	start  []float64                          // where annealing starts, and local search if there is no scan; zeros if nil
+	scan   func() [][]float64                 // trial points, neighbours next to each other
+	edges  func(theta []float64) []edge       // the limits of the domain that theta has reached
+	review func(theta []float64, fit *Result) // a last look at the fit
 }
 
 // edge is a parameter at a limit of the domain.
@@ -146,15 +145,13 @@ func (c *climber) climb(ctx context.Context, best optimise.Minimum, starts []opt
 	return best
 }
 
+func isDoubtful(m optimise.Minimum) bool { return !m.Converged || m.HasFlatAxis() }
+
 func (p *problem) maximise(ctx context.Context) (*Result, error) {
 	c := p.climber()
 	best := c.climb(ctx, optimise.Minimum{}, c.explore(ctx, p.Optimizer, p.Seed))
-	if c.restarts != nil && (!best.Converged || best.HasFlatAxis()) {
-		var starts []optimise.Point
-		for _, u := range c.restarts() {
-			starts = append(starts, optimise.Point{X: c.pick(u)})
-		}
-		best = c.climb(ctx, best, starts)
+	if p.Custom != nil && isDoubtful(best) {
+		best = p.retryCustom(ctx, c, best)
 	}
 	var edges []edge
 	if c.moveTo(best.X); c.edges != nil {

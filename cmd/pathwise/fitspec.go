@@ -145,7 +145,9 @@ func (s *fitSpec) config() (c estimate.Config, err error) {
 		maps.Copy(start, s.Params)
 		maps.Copy(start, s.Fix)
 		process := s.process(s.Model, start)
-		c.Custom, err = process.buildCustom(model.Noise{})
+		if c.Custom, err = process.buildCustom(model.Noise{}); err != nil && s.Params == nil {
+			err = fault.Input("%w\neach free parameter needs a starting value, such as -p a=0.1,sigma=1", err)
+		}
 	case s.Drift+s.Diffusion+s.Calculus+s.Domain != "":
 		return c, fault.Input("drift, diffusion, calculus and domain belong to the model custom, not to %s", s.Model)
 	case s.Params != nil:
