@@ -32,8 +32,10 @@ func verbs() []*cobra.Command {
 		simulateCommand(),
 		theoryCommand(),
 		validateCommand(),
+		benchCommand(),
 		fitCommand(),
 		mergeCommand(),
+		statusCommand(),
 	}
 }
 

@@ -26,6 +26,13 @@ func (p *progress) callback() func(done, total uint64) {
 	return p.update
 }
 
+// step reports work that the verb counts itself.
+func (p *progress) step(done, total int) {
+	if update := p.callback(); update != nil {
+		update(uint64(done), uint64(total))
+	}
+}
+
 func (p *progress) update(done, total uint64) {
 	if done < p.done || total != p.total {
 		p.clear() // a further pass has begun

@@ -63,16 +63,17 @@ and compare with the closed forms. A sound installation fails for one seed in a 
 	return cmd
 }
 
-func (v *validation) cases() ([]validationCase, error) {
+// casesOf returns a model's validation cases, or with no name all of them.
+func casesOf(name string) ([]validationCase, error) {
 	var file struct{ Case []validationCase }
 	text, err := tomlToJSON(validationCases)
 	if err == nil {
 		err = json.Unmarshal(text, &file)
 	}
-	if v.Model != "" && !slices.Contains(modelNames(), v.Model) {
-		return nil, fault.Unknown("model", v.Model, modelNames())
+	if name != "" && !slices.Contains(modelNames(), name) {
+		return nil, fault.Unknown("model", name, modelNames())
 	}
-	return slices.DeleteFunc(file.Case, func(c validationCase) bool { return v.Model != "" && c.Model != v.Model }), err
+	return slices.DeleteFunc(file.Case, func(c validationCase) bool { return name != "" && c.Model != name }), err
 }
 
 func (v *validation) run(cmd *cobra.Command, args []string) error {
@@ -82,7 +83,7 @@ func (v *validation) run(cmd *cobra.Command, args []string) error {
 	if len(args) > 0 {
 		v.Model = args[0]
 	}
-	cases, err := v.cases()
+	cases, err := casesOf(v.Model)
 	if err != nil {
 		return err
 	}
@@ -115,9 +116,7 @@ func (v *validation) run(cmd *cobra.Command, args []string) error {
 		for _, note := range result.Notes {
 			notes = append(notes, fmt.Sprintf("%s, %s: %s", c.Model, c.Name, note))
 		}
-		if report := bar.callback(); report != nil {
-			report(uint64(i+1), uint64(len(cases)))
-		}
+		bar.step(i+1, len(cases))
 	}
 	bar.clear()
 	if err := v.write(cmd, v.output(outcomes, verdict, notes)); err != nil || verdict != engine.Fail {
