@@ -1,14 +1,153 @@
 package main
 
 import (
+	"cmp"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"time"
+
 	"github.com/spf13/cobra"
 
 	"pathwise.example/pathwise/internal/cluster"
+	"pathwise.example/pathwise/internal/fault"
+	"pathwise.example/pathwise/internal/report"
 )
 
-type slurmFlags struct{ shards count }
+// Tasks share a file system, and Slurm warns them before it stops them, so they save less often than a lone run.
+const taskInterval = time.Minute
 
-func (s *slurmFlags) addFlags(*cobra.Command)    {}
-func (s *slurmFlags) check(*cobra.Command) error { return nil }
+type slurmFlags struct {
+	shards, maxRunning count
+	dir                string
+	sbatch             []string
+	dryRun, wait       bool
+}
 
-func (l *longRun) submit(*cobra.Command, *options, longVerb, cluster.Run) error { return nil }
+func (s *slurmFlags) addFlags(cmd *cobra.Command) {
+	flags := cmd.Flags()
+	flags.Var(&s.shards, "slurm", "submit the run to Slurm as an array of `K` shards and their merge; again, it submits only what is missing")
+	flags.StringVar(&s.dir, "dir", "", "slurm: the shared folder `DIR` for the scripts, checkpoints, shards, logs and result")
+	flags.StringArrayVar(&s.sbatch, "sbatch", nil, "slurm: pass `OPTIONS` to sbatch, such as '--time=2:00:00 -p short'; repeats")
+	flags.Var(&s.maxRunning, "max-running", "slurm: the most tasks of an array that run at a time")
+	flags.BoolVar(&s.dryRun, "dry-run", false, "slurm: write and show the scripts, and submit nothing")
+	flags.BoolVar(&s.wait, "wait", false, "slurm: wait for the jobs, and print the result")
+}
+
+func (s *slurmFlags) check(cmd *cobra.Command) (err error) {
+	has := cmd.Flags().Changed
+	for _, name := range []string{"dir", "sbatch", "max-running", "dry-run", "wait"} {
+		if has(name) && !has("slurm") {
+			return fault.Input("--%s goes with --slurm", name)
+		}
+	}
+	switch {
+	case !has("slurm"):
+		return nil
+	case s.dir == "":
+		return fault.Input("--slurm needs --dir, a folder that the cluster's nodes share")
+	case s.shards > cluster.MaxShards:
+		return fault.Input("a run has at most %d shards", cluster.MaxShards)
+	case has("shard") || has("checkpoint"):
+		return fault.Input("--slurm gives each task its shard and its checkpoint, so it goes with neither --shard nor --checkpoint")
+	case s.dryRun && s.wait:
+		return fault.Input("--dry-run submits nothing to --wait for")
+	}
+	s.sbatch, err = cluster.SbatchOptions(s.sbatch)
+	return err
+}
+
+// submit hands the run to Slurm. With --wait it then prints the result.
+func (l *longRun) submit(cmd *cobra.Command, o *options, verb longVerb, run cluster.Run) error {
+	submission, err := l.submission(cmd, o, verb)
+	if err != nil {
+		return err
+	}
+	if _, err := exec.LookPath("sbatch"); err != nil && !l.slurm.dryRun {
+		return fault.Input("--slurm needs Slurm's sbatch on the PATH; --dry-run shows the scripts without it")
+	}
+	folder, err := cluster.Create(l.slurm.dir, run)
+	if err != nil {
+		return err
+	}
+	if err := folder.Submit(cmd.Context(), submission); err != nil || !l.slurm.wait {
+		return err
+	}
+	bar, last := newProgress("slurm"), ""
+	show := bar.callback()
+	set, err := folder.Wait(cmd.Context(), func(status *cluster.Status) {
+		if summary := status.Summary(); summary != last {
+			bar.clear()
+			cmd.PrintErrln(summary)
+			last = summary
+		}
+		if show != nil {
+			show(uint64(1000*status.Progress), 1000)
+		}
+	})
+	if bar.clear(); err != nil {
+		return err
+	}
+	return reportMerged(cmd, verb, set)
+}
+
+func (l *longRun) submission(cmd *cobra.Command, o *options, verb longVerb) (s cluster.Submission, err error) {
+	s = cluster.Submission{
+		Workers: o.workers.asInt(), Sbatch: l.slurm.sbatch, MaxRunning: l.slurm.maxRunning.asInt(), DryRun: l.slurm.dryRun,
+		MergeFlags: passOn(cmd, "kernel", "max-memory"), OutputFlags: passOn(cmd, "format", "out", "plot", "save-paths", "check"),
+		TaskFlags: slices.Concat([]string{"--checkpoint-every=" + cmp.Or(l.every, taskInterval).String()}, passOn(cmd, "kernel"), verb.taskFlags()),
+		Out:       cmd.OutOrStdout(), Warnings: cmd.ErrOrStderr(),
+	}
+	if l.slurm.wait {
+		s.Out = s.Warnings // the standard output is the result's
+	}
+	if s.Program, err = os.Executable(); err != nil {
+		return s, err
+	}
+	s.WorkDir, err = os.Getwd()
+	return s, err
+}
+
+// passOn repeats those of the flags that were given, with files as absolute paths.
+func passOn(cmd *cobra.Command, names ...string) (flags []string) {
+	for _, name := range names {
+		if !cmd.Flags().Changed(name) {
+			continue
+		}
+		value := cmd.Flag(name).Value.String()
+		if absolute, err := filepath.Abs(value); err == nil && value != "" && slices.Contains([]string{"out", "plot", "save-paths"}, name) {
+			value = absolute
+		}
+		flags = append(flags, "--"+name+"="+value)
+	}
+	return flags
+}
+
+func statusCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:     "status DIR",
+		Short:   "Show how far a run on Slurm has come",
+		Example: "  pathwise status runs/heston",
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if len(args) != 1 {
+				return fault.Input("name one folder: the --dir of a run on Slurm")
+			}
+			folder, err := cluster.Open(args[0])
+			if err != nil {
+				return err
+			}
+			status, err := folder.Status(cmd.Context())
+			if err != nil {
+				cmd.PrintErrln("warning: the queue is unknown:", err)
+			}
+			for _, line := range status.Lines() {
+				if _, err := fmt.Fprintln(cmd.OutOrStdout(), report.Printable(line)); err != nil {
+					return err
+				}
+			}
+			return nil
+		},
+	}
+}

@@ -10,8 +10,6 @@ import (
 	"pathwise.example/pathwise/internal/fault"
 )
 
-const shardExtension, shardsFolder = ".shard", "shards"
-
 // A Set is the files of all shards of one run.
 type Set struct {
 	Run

@@ -76,8 +76,11 @@ func (p *Part) encode(w io.Writer) error {
 	return err
 }
 
-// errCorrupt tells a file that is damaged from one that could not be read.
-var errCorrupt = errors.New("corrupt")
+// These tell a file that is of no use from one that merely could not be read.
+var (
+	errCorrupt = errors.New("corrupt")
+	errForeign = errors.New("foreign")
+)
 
 func corrupt(format string, args ...any) error {
 	return fmt.Errorf("%w: %s", errCorrupt, fmt.Sprintf(format, args...))
