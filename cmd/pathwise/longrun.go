@@ -38,6 +38,7 @@ type longVerb interface {
 // its settings, plans shard 0 of 1, loads the shards into that job and reports. It never advances the job.
 var mergeVerbs = map[string]func(*merger) longVerb{
 	"simulate": func(m *merger) longVerb { return &simulation{options: m.options, resultFlags: m.resultFlags} },
+	"study":    mergedStudy,
 }
 
 // longRun is the flags of a longVerb that say where its work is done and kept. None of them changes a number.

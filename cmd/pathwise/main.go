@@ -34,6 +34,7 @@ func verbs() []*cobra.Command {
 		validateCommand(),
 		benchCommand(),
 		fitCommand(),
+		studyCommand(),
 		mergeCommand(),
 		statusCommand(),
 	}

@@ -29,17 +29,12 @@ func (e *npyEncoder) begin() error {
 }
 
 func (e *npyEncoder) add(_ uint64, values []float64) error {
-	e.buffer = appendFloats(e.buffer[:0], values, 1)
+	e.buffer = e.buffer[:0]
+	for _, x := range values {
+		e.buffer = binary.LittleEndian.AppendUint64(e.buffer, math.Float64bits(x))
+	}
 	_, err := e.w.Write(e.buffer)
 	return err
 }
 
 func (e *npyEncoder) end() error { return nil }
-
-// appendFloats appends every stride-th value, in little-endian order.
-func appendFloats(dst []byte, values []float64, stride int) []byte {
-	for i := 0; i < len(values); i += stride {
-		dst = binary.LittleEndian.AppendUint64(dst, math.Float64bits(values[i]))
-	}
-	return dst
-}

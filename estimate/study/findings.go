@@ -1,0 +1,190 @@
+package study
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/stat/distuv"
+)
+
+const falseAlarm = 0.001
+
+// where names the cell, if there are several.
+func (c *Cell) where() string {
+	if len(c.Settings) == 0 {
+		return ""
+	}
+	return " at " + c.String()
+}
+
+func (r *report) addFindings() {
+	for i, m := range r.methods {
+		var judged []*summary
+		for k := range r.summaries {
+			s := &r.summaries[k]
+			if bias, se := s.bias(); s.method == i && s.estimates > 1 && finite(bias) && finite(se) {
+				judged = append(judged, s)
+			}
+		}
+		r.Findings = append(r.Findings, r.judge(m, judged))
+	}
+}
+
+// margin is how far the bias may stray from 0 by chance, in one of that many tests. It allows for rounding too.
+func (s *summary) margin(tests int) float64 {
+	_, se := s.bias()
+	t := -distuv.StudentsT{Sigma: 1, Nu: float64(min(s.estimates-1, 1e6))}.Quantile(falseAlarm / 2 / float64(tests))
+	return max(t*se, 1e-12*math.Abs(s.truth))
+}
+
+func (r *report) judge(m method, judged []*summary) Finding {
+	if len(judged) == 0 {
+		return Finding{m.Name, false, m.Name + ": bias cannot be judged, which takes a true value and at least two estimates."}
+	}
+	var found, bounds []string
+	for _, param := range m.params {
+		var worst *summary
+		var cells, biased int
+		var largest, bound float64
+		for _, s := range judged {
+			if s.param != param {
+				continue
+			}
+			bias, _ := s.bias()
+			size, margin := math.Abs(bias), s.margin(len(judged))
+			if cells, bound = cells+1, max(bound, size+margin); size > margin {
+				if biased++; size > largest {
+					worst, largest = s, size
+				}
+			}
+		}
+		if worst != nil {
+			found = append(found, worst.describeBias(biased, cells))
+		} else if cells > 0 {
+			bounds = append(bounds, fmt.Sprintf("%.2g in %s", bound, param))
+		}
+	}
+	if found == nil {
+		return Finding{m.Name, false, fmt.Sprintf("%s: no bias was detected; any bias is below about %s.", m.Name, inWords(bounds))}
+	}
+	return Finding{m.Name, true, fmt.Sprintf("%s: bias was detected in %s.", m.Name, inWords(found))}
+}
+
+func (s *summary) describeBias(biased, cells int) string {
+	bias, _ := s.bias()
+	size, side := fmt.Sprintf("%.3g", math.Abs(bias)), "high"
+	if percent := 100 * math.Abs(bias/s.truth); percent < 999 {
+		size = fmt.Sprintf("%.3g%%", percent)
+	}
+	if bias < 0 {
+		side = "low"
+	}
+	if cells == 1 {
+		return fmt.Sprintf("%s (%s too %s)", s.param, size, side)
+	}
+	return fmt.Sprintf("%s (in %d of %d cells, and %s too %s%s)", s.param, biased, cells, size, side, s.cell.where())
+}
+
+func inWords(items []string) string {
+	last := len(items) - 1
+	if last < 1 {
+		return strings.Join(items, "")
+	}
+	return strings.Join(items[:last], ", ") + " and " + items[last]
+}
+
+// addNotes gives the first few notes of each kind, since a grid repeats them from cell to cell.
+func (r *report) addNotes() {
+	const mostOfAKind = 6
+	for _, notes := range [][]string{r.noteTruth(), r.notePaths(), r.noteIncidents(), r.noteGaps(), r.noteTails()} {
+		if more := len(notes) - mostOfAKind; more > 1 {
+			notes = append(notes[:mostOfAKind], fmt.Sprintf("and %d more like that", more))
+		}
+		r.Notes = append(r.Notes, notes...)
+	}
+}
+
+func (r *report) noteTruth() (notes []string) {
+	var borrowed, unknown []string
+	first := r.cells[0]
+	for _, s := range r.summaries {
+		_, given := r.Truth[s.param]
+		switch {
+		case given || slices.Contains(borrowed, s.param) || slices.Contains(unknown, s.param):
+		case math.IsNaN(s.truth):
+			unknown = append(unknown, s.param)
+		case first.fit.Model != r.Model.Name() || r.Fit.Custom != nil && r.Fit.Custom != r.Model:
+			borrowed = append(borrowed, s.param)
+		}
+	}
+	if borrowed != nil {
+		notes = append(notes, fmt.Sprintf("the truth for %s is the generating model's parameter of that name; if it means something else in the fitted model, give the truth", inWords(borrowed)))
+	}
+	if unknown != nil {
+		notes = append(notes, fmt.Sprintf("there is no true value for %s, and so no bias, mse or coverage; give the truth to have them", inWords(unknown)))
+	}
+	return notes
+}
+
+func (r *report) notePaths() (notes []string) {
+	for i, c := range r.cells {
+		if bad := r.BadPaths[i]; bad > 0 {
+			notes = append(notes, fmt.Sprintf("%d of %d paths%s left the model's domain or overflowed (boundary policy: %s)",
+				bad, r.Replicates, c.where(), cmp.Or(c.sim.Equation.Domains[c.component].Policy, "drop")))
+		}
+	}
+	return notes
+}
+
+func (r *report) noteIncidents() (notes []string) {
+	const named = 5
+	for _, n := range r.Incidents {
+		what := fmt.Sprintf("have the status %s, and their estimates are in the measures", n.Status)
+		if n.Status == Failed {
+			what = "failed, and are left out of the measures"
+		}
+		list := strings.ReplaceAll(strings.Trim(fmt.Sprint(n.Replicates[:min(len(n.Replicates), named)]), "[]"), " ", ", ")
+		if n.Count > named {
+			list += ", …"
+		}
+		note := fmt.Sprintf("%s%s: %d of %d fits %s (replicates %s)", n.Method, n.Cell.where(), n.Count, r.Replicates, what, list)
+		if n.Reason != "" {
+			note += "; the first: " + n.Reason
+		}
+		notes = append(notes, note)
+	}
+	return notes
+}
+
+func (r *report) subject(s *summary) string {
+	return r.methods[s.method].Name + ", " + s.param + s.cell.where()
+}
+
+func (r *report) noteGaps() (notes []string) {
+	for k := range r.summaries {
+		s := &r.summaries[k]
+		if s.estimates < s.fits {
+			notes = append(notes, fmt.Sprintf("%s: only %d of %d fits gave an estimate", r.subject(s), s.estimates, s.fits))
+		}
+		if s.intervals == 0 && s.estimates > 0 {
+			notes = append(notes, fmt.Sprintf("%s: no estimate has a standard error, so there is no coverage or power", r.subject(s)))
+		} else if s.intervals < s.estimates {
+			notes = append(notes, fmt.Sprintf("%s: coverage and power come from %d of %d replicates, since the rest have no standard error", r.subject(s), s.intervals, s.estimates))
+		}
+	}
+	return notes
+}
+
+// noteTails warns where a handful of replicates make most of the variance: n/kurtosis is about the number that do.
+func (r *report) noteTails() (notes []string) {
+	for k := range r.summaries {
+		s := &r.summaries[k]
+		if m := s.moments[ofValue]; m.N > 1 && !finite(m.M4) || m.Kurtosis() > max(20, m.N/10) {
+			notes = append(notes, fmt.Sprintf("%s: a few extreme estimates rule the mean and the spread, whose standard errors are then unreliable; see the quantiles", r.subject(s)))
+		}
+	}
+	return notes
+}

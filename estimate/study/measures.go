@@ -1,0 +1,154 @@
+package study
+
+import (
+	"math"
+	"slices"
+
+	"pathwise.example/pathwise/internal/stats"
+)
+
+// A report turns a full tally into a Result.
+type report struct {
+	*plan
+	tally *tally
+	Result
+	summaries []summary
+}
+
+// A summary is what is known of one slot in one cell.
+type summary struct {
+	cell *cell
+	slot
+	*slotTally
+	truth   float64
+	moments []stats.Moments // by kind
+	fits    uint64          // the replicates that did not fail
+}
+
+func (s *summary) bias() (value, se float64) { return s.mean() - s.truth, s.moments[ofValue].MeanSE() }
+
+func (s *summary) mean() float64 {
+	if s.estimates == 0 {
+		return math.NaN()
+	}
+	return s.moments[ofValue].Mean
+}
+
+func (r *report) addCell(i int, moments []stats.Moments) {
+	c, counted := r.cells[i], r.tally.cells[i]
+	r.Cells, r.BadPaths = append(r.Cells, c.Cell), append(r.BadPaths, counted.badPaths)
+	for m, incidents := range counted.incidents {
+		for k, n := range incidents {
+			if n.count > 0 {
+				r.Incidents = append(r.Incidents, Incident{c.Cell, r.methods[m].Name, troubles[k], n.count, slices.Clone(n.replicates), n.reason})
+			}
+		}
+	}
+	for k, slot := range r.slots {
+		if r.leftOut(k) {
+			continue
+		}
+		s := summary{c, slot, &counted.slots[k], c.truth[k], moments[k*kindsOfMoments:][:kindsOfMoments], r.Replicates - counted.incidents[slot.method][0].count}
+		r.summaries = append(r.summaries, s)
+		add := func(measure string, arg, value, se float64, n uint64) {
+			if !finite(value) || n == 0 {
+				value, se = math.NaN(), math.NaN()
+			} else if !finite(se) || n == 1 {
+				se = math.NaN()
+			}
+			r.Rows = append(r.Rows, Row{c.Cell, r.methods[slot.method].Name, slot.param, measure, arg, value, se, n, s.truth})
+		}
+		s.measureEstimates(add)
+		s.measureIntervals(add, r.Null[slot.param])
+		reference := stats.Moments{}
+		if slot.reference >= 0 {
+			reference = moments[slot.reference*kindsOfMoments+ofValue]
+		}
+		s.measurePrecision(add, reference)
+		s.measureQuantiles(add, r.Quantiles)
+	}
+}
+
+// leftOut reports whether a slot belongs to a user's method that estimates other parameters, but never this one.
+func (r *report) leftOut(k int) bool {
+	used := func(k int) bool {
+		return slices.ContainsFunc(r.tally.cells, func(c *cellTally) bool { return c.slots[k].estimates > 0 })
+	}
+	m := &r.methods[r.slots[k].method]
+	if m.builtin() || used(k) {
+		return false
+	}
+	for other := range m.params {
+		if used(m.first + other) {
+			return true
+		}
+	}
+	return false
+}
+
+// An adder adds the row of a measure that rests on n replicates.
+type adder func(measure string, arg, value, se float64, n uint64)
+
+func (s *summary) measureEstimates(add adder) {
+	m, none := s.moments[ofValue], math.NaN()
+	bias, se := s.bias()
+	spread := math.Sqrt(m.Variance())
+	add("mean", none, s.mean(), se, s.estimates)
+	add("bias", none, bias, se, s.estimates)
+	add("relative_bias", none, bias/s.truth, se/math.Abs(s.truth), s.estimates)
+	add("empirical_se", none, spread, spread/math.Sqrt(2*(m.N-1)), s.estimates)
+
+	// An error is the bias plus a deviation from the mean, which gives the moments of its square without cancellation.
+	mse := math.FMA(bias, bias, m.M2/m.N)
+	scatter := math.FMA(4*bias, math.FMA(bias, m.M2, m.M3), m.M4-m.M2*m.M2/m.N)
+	mseSE := math.Sqrt(max(0, scatter) / (m.N * (m.N - 1)))
+	add("mse", none, mse, mseSE, s.estimates)
+	add("rmse", none, math.Sqrt(mse), mseSE/(2*math.Sqrt(mse)), s.estimates)
+
+	v := s.moments[ofVariance]
+	modelSE, relative := math.Sqrt(v.Mean), v.MeanSE()/(2*v.Mean)
+	add("model_se", none, modelSE, modelSE*relative, uint64(v.N))
+	add("model_se_error", none, 100*(modelSE/spread-1), 100*modelSE/spread*math.Sqrt(math.FMA(relative, relative, 1/(2*(m.N-1)))), uint64(v.N))
+}
+
+func (s *summary) measureIntervals(add adder, null float64) {
+	n, none := float64(s.intervals), math.NaN()
+	share := func(measure string, arg, count float64) {
+		p := count / n
+		add(measure, arg, p, math.Sqrt(p*(1-p)/n), s.intervals)
+	}
+	covered := float64(s.covered)
+	if math.IsNaN(s.truth) {
+		covered = none
+	}
+	share("coverage", none, covered)
+	// An interval misses the mean by starting above it or by ending below it.
+	share("bias_eliminated_coverage", none, max(0, s.lowers.Ranks().Below(s.mean(), true)-s.uppers.Ranks().Below(s.mean(), false)))
+	share("power", null, float64(s.rejected))
+}
+
+func (s *summary) measurePrecision(add adder, reference stats.Moments) {
+	const measure = "relative_precision"
+	if s.method == 0 {
+		add(measure, math.NaN(), 0, 0, s.estimates)
+		return
+	}
+	x, y, difference := s.moments[ofPairedValue], s.moments[ofPairedReference], s.moments[ofPairedDifference]
+	ratio := reference.Variance() / s.moments[ofValue].Variance()
+	correlation := (x.M2 + y.M2 - difference.M2) / (2 * math.Sqrt(x.M2) * math.Sqrt(y.M2))
+	add(measure, math.NaN(), 100*(ratio-1), 200*ratio*math.Sqrt(max(0, math.FMA(-correlation, correlation, 1))/(x.N-1)), uint64(x.N))
+}
+
+// measureQuantiles takes a quantile's standard error from the order statistics on either side of it.
+func (s *summary) measureQuantiles(add adder, quantiles []float64) {
+	values := s.values.Ranks()
+	for _, p := range quantiles {
+		q := stats.Quantile(p)
+		k := q.Ranks(s.estimates)
+		se := (values.Value(k[2]) - values.Value(k[0])) * q.Spread(s.estimates) / float64(k[2]-k[0])
+		if min(k[1], s.estimates+1-k[1]) < 3 {
+			se = math.NaN() // the sample does not reach past the quantile
+		}
+		add("quantile", p, values.Value(k[1]), se, s.estimates)
+	}
+}

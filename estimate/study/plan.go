@@ -1,0 +1,284 @@
+package study
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"maps"
+	"math"
+	"math/bits"
+	"runtime"
+	"slices"
+	"time"
+
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"pathwise.example/pathwise/estimate"
+	"pathwise.example/pathwise/internal/fault"
+	"pathwise.example/pathwise/internal/sim"
+	"pathwise.example/pathwise/model"
+	"pathwise.example/pathwise/rng"
+)
+
+const (
+	maxWorkers = 4096
+	maxListed  = 100 // methods, quantiles and true values, each
+	maxMemory  = 4 << 30
+
+	maxStored   = 10_000_000 // observations in a series that has to be stored
+	storedBatch = 1 << 22    // values that a worker stores at once, unless one series has more
+
+	exactUpTo = 10_000 // replicates whose every estimate is kept
+	sketchBin = 4096   // bins for more than that
+)
+
+// A plan is a checked Config with its defaults filled in and its programs compiled.
+type plan struct {
+	Config
+	methods []method
+	slots   []slot
+	cells   []*cell
+	z       float64 // the normal quantile of the level
+	chunk   uint64  // replicates in a piece of work; the settings alone decide it, since it shapes the rounding
+}
+
+// A method's parameters are the slots from first on.
+type method struct {
+	Method
+	params []string
+	first  int
+}
+
+func (m *Method) builtin() bool { return m.Func == nil && m.Command == nil }
+
+// A slot is one method's estimate of one parameter.
+type slot struct {
+	method    int
+	param     string
+	reference int // the first method's slot for the same parameter, or -1
+}
+
+func newPlan(config Config) (*plan, error) {
+	p, err := planData(config)
+	if err != nil {
+		return nil, err
+	}
+	if err := cmp.Or(p.checkMeasures(), p.planMethods()); err != nil {
+		return nil, err
+	}
+	for _, c := range p.cells {
+		if err := p.planFits(c); err != nil {
+			return nil, c.blame(err)
+		}
+	}
+	p.z, p.chunk = -distuv.UnitNormal.Quantile((1-p.Level)/2), p.chooseChunk()
+	return p, p.checkMemory()
+}
+
+// planData plans all but the estimators.
+func planData(config Config) (*plan, error) {
+	p := &plan{Config: config}
+	p.Replicates, p.Level = cmp.Or(p.Replicates, 1000), cmp.Or(p.Level, 0.95)
+	p.Workers = cmp.Or(p.Workers, min(runtime.GOMAXPROCS(0), maxWorkers))
+	if p.Quantiles == nil {
+		p.Quantiles = []float64{0.025, 0.5, 0.975}
+	}
+	p.Quantiles = slices.Compact(slices.Sorted(slices.Values(p.Quantiles)))
+	switch {
+	case p.Model == nil:
+		return nil, fault.Input("the study has no model")
+	case p.Replicates > rng.MaxPaths || p.FirstReplicate > rng.MaxPaths-p.Replicates:
+		return nil, fault.Input("replicates are numbered below 2^48, and %d from number %d go beyond that", p.Replicates, p.FirstReplicate)
+	case p.Workers < 1 || p.Workers > maxWorkers:
+		return nil, fault.Input("workers must be from 1 to %d; got %d", maxWorkers, p.Workers)
+	}
+	return p, p.planCells()
+}
+
+func finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
+
+func (p *plan) checkMeasures() error {
+	if max(len(p.Methods), len(p.Quantiles), len(p.Truth)) > maxListed {
+		return fault.Input("a study may have at most %d methods, quantiles and true values", maxListed)
+	}
+	if !(p.Level > 0 && p.Level < 1) {
+		return fault.Input("the level must lie between 0 and 1, as 0.95 does, not at %v", p.Level)
+	}
+	for _, q := range p.Quantiles {
+		if !(q > 0 && q < 1) {
+			return fault.Input("a quantile's probability lies strictly between 0 and 1, such as 0.975; got %v", q)
+		}
+	}
+	return nil
+}
+
+// fitted returns the settings of Fit for data from the given model.
+func (p *plan) fitted(from *model.Model) estimate.Config {
+	fit := p.Fit
+	if fit.Level = 0; fit.Custom == nil && cmp.Or(fit.Model, from.Name()) == "custom" && from.Name() == "custom" {
+		fit.Custom = from
+	}
+	if fit.Custom != nil {
+		fit.Model = cmp.Or(fit.Model, "custom")
+	}
+	fit.Model = cmp.Or(fit.Model, from.Name())
+	return fit
+}
+
+// freeParams lists what the fitted model leaves to estimate.
+func (p *plan) freeParams() (names []string, err error) {
+	fit, known := p.fitted(p.Model), []string{}
+	for _, info := range model.Builtins() {
+		if known = append(known, info.Name); info.Name == fit.Model {
+			names = info.Params
+		}
+	}
+	switch {
+	case fit.Custom != nil:
+		names = slices.Sorted(maps.Keys(fit.Custom.Params()))
+	case fit.Model == "custom":
+		return nil, fault.Input("a custom model to fit needs its drift and diffusion")
+	case names == nil:
+		return nil, fault.Unknown("model to fit", fit.Model, known)
+	}
+	return slices.DeleteFunc(names, func(name string) bool { _, held := fit.Fix[name]; return held }), nil
+}
+
+func (p *plan) planMethods() error {
+	free, err := p.freeParams()
+	if err != nil {
+		return err
+	}
+	if len(p.Methods) == 0 {
+		if p.Methods = []Method{{Name: string(estimate.MLE)}}; p.fitted(p.Model).Custom != nil {
+			p.Methods[0].Name = string(estimate.Euler)
+		}
+	}
+	wider := slices.Clone(free)
+	for _, name := range slices.Sorted(maps.Keys(p.Truth)) {
+		if !slices.Contains(wider, name) {
+			wider = append(wider, name)
+		}
+	}
+	estimated := free
+	for _, m := range p.Methods {
+		params := free
+		if !m.builtin() {
+			params, estimated = wider, wider
+		}
+		if err := p.addMethod(m, params); err != nil {
+			return err
+		}
+	}
+	return cmp.Or(checkValues("truth", p.Truth, estimated), checkValues("null value", p.Null, estimated))
+}
+
+func (p *plan) addMethod(m Method, params []string) error {
+	switch m.Timeout = cmp.Or(m.Timeout, time.Minute); {
+	case m.Name == "":
+		return fault.Input("every method needs a name")
+	case slices.ContainsFunc(p.methods, func(other method) bool { return other.Name == m.Name }):
+		return fault.Input("the method %s is given twice", m.Name)
+	case m.Command != nil && (m.Func != nil || len(m.Command) == 0):
+		return fault.Input("the method %s needs either a function or a command", m.Name)
+	case m.Timeout < 0:
+		return fault.Input("the timeout must be above 0; got %v", m.Timeout)
+	case len(params) == 0:
+		return fault.Input("the method %s has no parameter left to estimate", m.Name)
+	}
+	p.methods = append(p.methods, method{m, params, len(p.slots)})
+	for _, name := range params {
+		p.slots = append(p.slots, slot{len(p.methods) - 1, name, slices.Index(p.methods[0].params, name)})
+	}
+	return nil
+}
+
+func checkValues(what string, values model.Params, known []string) error {
+	for _, name := range slices.Sorted(maps.Keys(values)) {
+		if !slices.Contains(known, name) {
+			return fault.Unknown("parameter for a "+what, name, known)
+		}
+		if !finite(values[name]) {
+			return fault.Input("the %s of %s must be a finite number; got %v", what, name, values[name])
+		}
+	}
+	return nil
+}
+
+// planFits gives a cell its true values, and decides which methods need its series stored.
+func (p *plan) planFits(c *cell) (err error) {
+	c.fit = p.fitted(c.sim.Model)
+	generating := c.sim.Model.Params()
+	for _, s := range p.slots {
+		truth, known := p.Truth[s.param]
+		if !known {
+			if truth, known = generating[s.param]; !known {
+				truth = math.NaN()
+			}
+		}
+		c.truth = append(c.truth, truth)
+	}
+	for i := range p.methods {
+		m := &p.methods[i]
+		if m.builtin() {
+			if err := c.checkFit(m.Name); err != nil {
+				return err
+			}
+		}
+		c.summed = append(c.summed, c.canSum(m))
+	}
+	if c.stores = slices.Contains(c.summed, false); c.stores {
+		err = c.checkStorable()
+	}
+	return cmp.Or(err, p.planSums(c))
+}
+
+// checkFit has estimate.Fit judge the settings and the length of the series, which it does before it looks at its context.
+func (c *cell) checkFit(name string) error {
+	var standIn estimate.Series
+	for i := range min(c.Observations, maxListed) {
+		standIn.Times, standIn.Values = append(standIn.Times, float64(i+1)), append(standIn.Values, float64(i%3+1))
+	}
+	stopped, stop := context.WithCancel(context.Background())
+	stop()
+	fit := c.fit
+	fit.Method = estimate.Method(name)
+	if _, err := estimate.Fit(stopped, standIn, fit); !errors.Is(err, context.Canceled) {
+		return err
+	}
+	return nil
+}
+
+// chooseChunk takes pieces large enough for the kernels, but small enough that a few slow fits still spread over the workers.
+func (p *plan) chooseChunk() uint64 {
+	chunk := min(max(p.Replicates/8, 64), sim.TilePaths)
+	for _, c := range p.cells {
+		if c.stores {
+			chunk = min(chunk, 64, max(p.Replicates/64, 1), uint64(c.batch()))
+		}
+	}
+	return 1 << (bits.Len64(chunk) - 1)
+}
+
+func (p *plan) chunks() uint64 { return (p.Replicates + p.chunk - 1) / p.chunk }
+
+// span returns the first replicate of a chunk, and how many it has.
+func (p *plan) span(chunk uint64) (first uint64, count int) {
+	return p.FirstReplicate + chunk*p.chunk, int(min(p.chunk, p.Replicates-chunk*p.chunk))
+}
+
+func (p *plan) sketchRoom() int {
+	if p.Replicates <= exactUpTo {
+		return exactUpTo
+	}
+	return sketchBin
+}
+
+func (p *plan) checkMemory() error {
+	const binBytes, slotBytes = 3 * 40, 20_000
+	bins := min(p.Replicates, uint64(p.sketchRoom()))
+	if bytes := uint64(len(p.cells)*len(p.slots)) * (bins*binBytes + slotBytes); bytes > maxMemory {
+		return fault.Input("the study is too large for memory: its summaries need about %.3g GiB, and the limit is 4; split the grid", float64(bytes)/(1<<30))
+	}
+	return nil
+}

@@ -1,0 +1,126 @@
+package study
+
+import (
+	"hash/fnv"
+	"maps"
+	"slices"
+
+	"pathwise.example/pathwise/internal/fault"
+	"pathwise.example/pathwise/internal/sketch"
+	"pathwise.example/pathwise/internal/stats"
+	"pathwise.example/pathwise/internal/wire"
+	"pathwise.example/pathwise/model"
+)
+
+// stateVersion is the version of the layout in docs/studies.md.
+const stateVersion = 1
+
+// identity is the words that a saved state starts with. The last is a digest of the settings that are numbers or names.
+func (p *plan) identity() []uint64 {
+	var w wire.Writer
+	values := func(params model.Params) {
+		for _, name := range slices.Sorted(maps.Keys(params)) {
+			w.Bytes([]byte(name))
+			w.Floats(params[name])
+		}
+	}
+	for _, s := range p.slots {
+		w.Bytes([]byte(p.methods[s.method].Name + " " + s.param))
+		w.Floats(p.Null[s.param], p.Level)
+	}
+	for _, c := range p.cells {
+		s := c.stress
+		w.Bytes([]byte(c.sim.Model.Name() + " " + c.Scheme + " " + c.fit.Model))
+		w.Uints(c.Observations, c.every, uint64(c.component))
+		w.Floats(slices.Concat(c.sim.X0, c.truth, c.times)...)
+		w.Floats(c.sim.Grid.T0, c.Interval, s.Irregular, s.RelativeNoise, s.Noise, s.Outliers, s.OutlierSize, s.Round, s.Missing)
+		values(c.sim.Model.Params())
+		values(c.fit.Fix)
+	}
+	digest := fnv.New64a()
+	digest.Write(w)
+	return []uint64{p.Seed, p.FirstReplicate, p.Replicates, p.chunk, digest.Sum64()}
+}
+
+// Save returns the work done so far. Its size has a bound that does not depend on the number of replicates.
+func (j *Job) Save() ([]byte, error) {
+	if j.spoilt {
+		return nil, errSpoilt
+	}
+	var w wire.Writer
+	w.Uints(stateVersion)
+	w.Uints(j.plan.identity()...)
+	j.tally.moments.Encode(&w)
+	for _, c := range j.tally.cells {
+		w.Uints(c.badPaths)
+		for _, incidents := range c.incidents {
+			for _, n := range incidents {
+				w.Uints(n.count)
+				w.Uints(n.replicates...)
+				w.Bytes([]byte(n.reason))
+			}
+		}
+		for k := range c.slots {
+			s := &c.slots[k]
+			w.Uints(s.estimates, s.intervals, s.covered, s.rejected)
+			s.values.Encode(&w)
+			s.lowers.Encode(&w)
+			s.uppers.Encode(&w)
+		}
+	}
+	return w, nil
+}
+
+// Load adds work that a job of the same Config saved: its own, to resume, or another shard's, to merge. It refuses work
+// that it has already, and leaves the job as it was on any error. It cannot tell all Configs apart; keep yours with the state.
+func (j *Job) Load(state []byte) error {
+	if j.spoilt {
+		return errSpoilt
+	}
+	t, err := j.plan.decode(state)
+	if err != nil {
+		return err
+	}
+	if j.tally.moments.Overlaps(&t.moments) {
+		return fault.Input("the saved state holds replicates that are counted already")
+	}
+	j.tally.take(t)
+	return nil
+}
+
+func (p *plan) decode(state []byte) (*tally, error) {
+	r := wire.NewReader(state)
+	r.Require(r.Uint() == stateVersion, "its version is unknown, so a newer release may have written it")
+	for _, want := range p.identity() {
+		r.Require(r.Uint() == want, "it has other settings")
+	}
+	count := func(most uint64) uint64 {
+		n := r.Uint()
+		r.Require(n <= most, "it counts more replicates than there are")
+		return min(n, most)
+	}
+	t := p.newTally()
+	t.moments = *stats.DecodeForest(r, p.momentCount(), p.chunks())
+	for _, c := range t.cells {
+		c.badPaths = count(p.Replicates)
+		for m := range c.incidents {
+			for k := range troubles {
+				n := &c.incidents[m][k]
+				n.count = count(p.Replicates)
+				for range min(n.count, namedReplicates) {
+					n.replicates = append(n.replicates, r.Uint())
+				}
+				n.reason = string(r.Bytes())
+				r.Require(len(n.reason) <= longestReason, "a message is too long")
+			}
+		}
+		for k := range c.slots {
+			s, room := &c.slots[k], p.sketchRoom()
+			s.estimates = count(p.Replicates)
+			s.intervals = count(s.estimates)
+			s.covered, s.rejected = count(s.intervals), count(s.intervals)
+			s.values, s.lowers, s.uppers = sketch.Decode(r, room, s.estimates), sketch.Decode(r, room, s.intervals), sketch.Decode(r, room, s.intervals)
+		}
+	}
+	return t, r.Close()
+}

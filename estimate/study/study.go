@@ -1,0 +1,128 @@
+// Package study measures estimators on simulated data: their bias, spread and coverage, each with its Monte Carlo standard
+// error, over a grid of designs and under stress. The measures are those of Morris, White and Crowther (2019).
+//
+// [Run] is the entry point. Replicate r is the engine's path r, so every cell and method sees the same random numbers,
+// and a Config gives the same bits with any number of workers.
+package study
+
+import (
+	"context"
+	"time"
+
+	"pathwise.example/pathwise/engine/scheme"
+	"pathwise.example/pathwise/estimate"
+	"pathwise.example/pathwise/model"
+)
+
+// Config describes a study. It needs Model, X0, and either Times or T1 with Steps or Dt; Vary may supply the last three.
+type Config struct {
+	Model     *model.Model // generates the data
+	X0        []float64    // one value per component, or one for all
+	Component string       // the one that is observed, if the model has several
+
+	// The path is observed at T0 and after each Every steps (1 by default), for as long as whole intervals fit before T1.
+	T0, T1 float64
+	Steps  uint64
+	Dt     float64
+	Every  uint64
+	// Times lists the observation times, in place of T0, T1, Steps and Dt. The path takes Every steps from one to the next.
+	Times []float64
+
+	Scheme   scheme.Scheme // exact where the model has it, and otherwise euler
+	Boundary string        // absorb, reflect, truncate, drop or fail; the model has a default
+	Stress   Stress
+	Vary     []Axis // every combination of their values is a cell
+
+	Methods []Method // mle by default, or euler for a custom model
+	// Fit says which model is fitted, and how; the default is the one that generates the data. Its Method and Level are not used.
+	Fit estimate.Config
+	// Truth gives the true values of parameters. By default each is the generating model's parameter of the same name.
+	// A name that the fitted model lacks is a further quantity that your own methods may estimate.
+	Truth     model.Params
+	Null      model.Params // the values that power is measured against; 0 by default
+	Level     float64      // of intervals and tests; 0.95 by default
+	Quantiles []float64    // of the estimates; nil means 0.025, 0.5 and 0.975, and an empty slice none
+
+	Replicates     uint64 // 1,000 by default
+	FirstReplicate uint64 // the number of the first replicate
+	Seed           uint64
+	Generator      string // "aes" or "philox"
+
+	// The rest changes no number.
+	Workers int    // all CPUs by default
+	Kernel  string // see kernels.Select
+	// Each is given every estimate, in order of replicate, from one goroutine at a time. An error ends the study.
+	Each func(Record) error
+	// Progress is told how many replicates are done, from one goroutine at a time.
+	Progress func(done, total uint64)
+}
+
+// Stress spoils the data, in the order of its fields. The zero value leaves them clean.
+type Stress struct {
+	// Irregular, from 0 to 1, moves each time but the first and last by up to that share of half the sampling interval.
+	// The times are drawn once from the seed, and all replicates share them.
+	Irregular     float64
+	RelativeNoise float64 // each value is multiplied by exp(RelativeNoise·Z), for a standard normal Z
+	Noise         float64 // the standard deviation of a normal error that is added to each value
+	Outliers      float64 // the chance that a value is moved up or down by OutlierSize
+	// OutlierSize, 10 by default, counts root-mean-square changes between the replicate's observations,
+	// in logarithms if the model and the values are positive.
+	OutlierSize float64
+	Round       float64 // values are rounded to a multiple of this
+	Missing     float64 // the chance that an observation after the first is lost
+}
+
+// An Axis is a setting and the values that it takes. Name is a parameter of the model, or one of t1, steps, dt, every, x0,
+// scheme, irregular, relative_noise, noise, outliers, outlier_size, round and missing.
+type Axis struct {
+	Name    string
+	Values  []float64
+	Schemes []scheme.Scheme // in place of Values, for the name scheme
+}
+
+// A Method is an estimator. With only a Name, it is the method of package estimate that has that name.
+type Method struct {
+	Name string
+
+	// Func is an estimator of your own, which several goroutines call at once. Of its result, only Status (Converged if empty)
+	// and Parameters count; it may leave parameters out. An SE that is not above 0 is absent. Where Lower is below Upper
+	// they are the interval, and otherwise the SE gives a normal one. An error counts the replicate as failed.
+	Func func(context.Context, Data) (*estimate.Result, error)
+
+	// Command, in place of Func, is a program and its arguments. Each worker starts it once; docs/studies.md has the protocol.
+	// It must give each answer within Timeout, which is a minute by default.
+	Command []string
+	Timeout time.Duration
+}
+
+// Data is one replicate's series, as the methods see it. It is yours to change or keep.
+type Data struct {
+	Cell      *Cell
+	Replicate uint64
+	estimate.Series
+}
+
+// Failed is the status of a replicate that gave no estimates. The other statuses are those of package estimate.
+const Failed estimate.Status = "failed"
+
+// A Record is one method's estimate of one parameter from one replicate. What is unknown is NaN.
+type Record struct {
+	Cell                    *Cell
+	Replicate               uint64
+	Method, Parameter       string
+	Value, SE, Lower, Upper float64
+	Truth                   float64
+	Status                  estimate.Status
+}
+
+// Run carries out the study. An error that bad input caused matches model.ErrInput.
+func Run(ctx context.Context, config Config) (*Result, error) {
+	job, err := NewJob(config, 0, 1)
+	if err != nil {
+		return nil, err
+	}
+	if _, err := job.Advance(ctx, nil); err != nil {
+		return nil, err
+	}
+	return job.Result(ctx)
+}

@@ -1,0 +1,156 @@
+package study
+
+import (
+	"slices"
+
+	"pathwise.example/pathwise/estimate"
+	"pathwise.example/pathwise/internal/sums"
+	"pathwise.example/pathwise/kernels"
+	"pathwise.example/pathwise/model/formula"
+)
+
+// The rows of running sums. y is the series on the scale where the fitted model's noise is additive.
+const (
+	firstRow   = "#first"   // y at the start
+	lastRow    = "#last"    // y so far, less its start; for rayleigh, y itself
+	linearRow  = "#linear"  // sums.Steps.Level; for rayleigh, Σ(q−1) after the start
+	squareRow  = "#square"  // sums.Steps.LevelSq; for rayleigh, Σ(q−1)²/q after the start
+	stepSqRow  = "#stepSq"  // sums.Steps.StepSq
+	absStepRow = "#absStep" // the sum of Chesney and Elliott's terms
+	leastRow   = "#least"   // for rayleigh, the least y
+)
+
+// A sumsPlan gathers across a tile the sums that a cell's estimators are made of.
+type sumsPlan struct {
+	start, add    *formula.Program
+	readsObserved bool
+	origin        float64 // add it to the first row to get y at the start
+}
+
+// canSum reports whether a method can do without the cell's stored series.
+func (c *cell) canSum(m *method) bool {
+	if !m.builtin() || !c.regular() || c.stress.editsSeries() || len(c.fit.Fix) > 0 || c.fit.Optimizer != "" && c.fit.Optimizer != estimate.Auto {
+		return false
+	}
+	if estimate.Method(m.Name) == estimate.MLE {
+		return slices.Contains([]string{"gbm", "gompertz", "ou"}, c.fit.Model)
+	}
+	return estimate.Method(m.Name) != estimate.Euler
+}
+
+func (p *plan) planSums(c *cell) (err error) {
+	if !slices.Contains(c.summed, true) {
+		return nil
+	}
+	c.sums = &sumsPlan{readsObserved: true}
+	y := formula.Var(observedRow)
+	start := []formula.Assignment{{To: linearRow}, {To: squareRow}, {To: stepSqRow}, {To: absStepRow}}
+	var add []formula.Assignment
+	var absStep formula.Expr
+	switch {
+	case c.fit.Model == "rayleigh":
+		start = append(start, formula.Assignment{To: lastRow, Value: y}, formula.Assignment{To: leastRow, Value: y})
+		add, absStep = rayleighSums(y)
+	case c.fit.Model == "ou":
+	case c.sim.Logarithmic(c.component) && !c.stress.noisy(): // the state is ln(x/x0) already
+		y, c.sums.readsObserved, c.sums.origin = c.sim.State(c.component), false, kernels.Log.Of(c.sim.X0[c.component])
+		add, absStep = stepSums(y)
+	default:
+		y = formula.Apply(kernels.Log, y)
+	}
+	if add == nil {
+		add, absStep = stepSums(y.Sub(formula.Var(firstRow)))
+	}
+	if c.fit.Model != "rayleigh" {
+		start = append(start, formula.Assignment{To: lastRow})
+	}
+	if slices.ContainsFunc(p.methods, func(m method) bool {
+		return m.builtin() && (m.Name == string(estimate.CE) || m.Name == string(estimate.CECorrected))
+	}) {
+		add = append(add, plus(absStepRow, absStep))
+	}
+	if c.sums.start, err = formula.Compile(nil, append(start, formula.Assignment{To: firstRow, Value: y})...); err == nil {
+		c.sums.add, err = formula.Compile(nil, add...)
+	}
+	return err
+}
+
+func plus(row string, term formula.Expr) formula.Assignment {
+	return formula.Assignment{To: row, Value: formula.Var(row).Add(term)}
+}
+
+func plusProduct(row string, a, b formula.Expr) formula.Assignment {
+	return formula.Assignment{To: row, Value: formula.Apply(kernels.FMA, a, b, formula.Var(row))}
+}
+
+// stepSums updates the sums of sums.Steps. absStep is |Δx|/√(x·x'), which for a step d in ln x is 2·sinh(|d|/2).
+func stepSums(fromStart formula.Expr) (add []formula.Assignment, absStep formula.Expr) {
+	last := formula.Var(lastRow)
+	step := fromStart.Sub(last)
+	root := formula.Apply(kernels.Exp, step.Scale(0.5))
+	return []formula.Assignment{plus(linearRow, last), plusProduct(squareRow, last, last), plusProduct(stepSqRow, step, step), {To: lastRow, Value: fromStart}},
+		formula.Apply(kernels.Abs, root.Sub(formula.Num(1).Div(root)))
+}
+
+func rayleighSums(x formula.Expr) (add []formula.Assignment, absStep formula.Expr) {
+	last, one := formula.Var(lastRow), formula.Num(1)
+	step, ratio := x.Sub(last), x.Div(formula.Var(firstRow))
+	excess := ratio.Sub(one).Mul(ratio.Add(one))
+	return []formula.Assignment{
+		plus(linearRow, excess), plusProduct(squareRow, excess.Div(ratio), excess.Div(ratio)), plusProduct(stepSqRow, step, step),
+		{To: lastRow, Value: x}, {To: leastRow, Value: formula.Apply(kernels.Min, x, formula.Var(leastRow))},
+	}, formula.Apply(kernels.Abs, step).Mul(x.Div(last).Sqrt())
+}
+
+// totals is a tile's sums at the end of its walk.
+type totals struct {
+	*cell
+	first, last, linear, square, stepSq, absStep, least []float64
+}
+
+func (s *source) totals() *totals {
+	row := s.tile.Row
+	return &totals{s.cell, row(firstRow), row(lastRow), row(linearRow), row(squareRow), row(stepSqRow), row(absStepRow), row(leastRow)}
+}
+
+func (t *totals) steps(lane int) sums.Steps {
+	first := t.sums.origin + t.first[lane]
+	return sums.Steps{N: int(t.Observations - 1), H: t.Interval, First: first, Last: first + t.last[lane],
+		Level: t.linear[lane], LevelSq: t.square[lane], StepSq: t.stepSq[lane]}
+}
+
+// estimate finishes a lane's sums. Where they do not settle the matter, estimate.Fit must see the series itself.
+func (t *totals) estimate(method estimate.Method, lane int) (e sums.Estimate, settled bool) {
+	steps := t.steps(lane)
+	duration := float64(steps.N) * steps.H
+	if method == estimate.MLE {
+		var sigma float64
+		switch t.fit.Model {
+		case "gbm":
+			e = steps.GBM()
+			sigma = e.Value[1]
+		case "ou":
+			e = steps.OU()
+			sigma = e.Value[2]
+		default:
+			e = steps.Gompertz()
+			sigma = e.Value[2]
+		}
+		return e, e.Status == sums.Converged && sigma*sigma*duration >= 1e-5*steps.StepSq // sums lose digits where drift dwarfs noise
+	}
+	sigma := sums.QuadraticVariation(steps.StepSq, steps.N, duration)
+	if method == estimate.CE {
+		sigma = sums.ChesneyElliott(t.absStep[lane], steps.N)
+	} else if method == estimate.CECorrected {
+		sigma = sums.CorrectedChesneyElliott(t.absStep[lane]/kernels.Sqrt.Of(steps.H), steps.N)
+	}
+	if t.fit.Model == "gompertz" {
+		e = steps.Integrals().Gompertz(sigma, sums.Held{})
+		return e, e.Status == sums.Converged && steps.StepSq > 1e-16*float64(steps.N) // so do tiny steps, in absStep
+	}
+	ratio := t.last[lane] / t.first[lane]
+	excess := (ratio - 1) * (ratio + 1) // the trapezoid rule takes half of the last terms
+	e = sums.Integrals{T: duration, First: t.first[lane], Last: t.last[lane],
+		Linear: steps.H * (t.linear[lane] - excess/2), Square: steps.H * (t.square[lane] - excess*excess/(ratio*ratio)/2)}.Rayleigh(sigma, sums.Held{})
+	return e, e.Status != sums.NotIdentified && t.least[lane] > 0
+}

@@ -1,0 +1,181 @@
+package study
+
+import (
+	"slices"
+	"strings"
+	"sync"
+
+	"pathwise.example/pathwise/estimate"
+	"pathwise.example/pathwise/internal/sketch"
+	"pathwise.example/pathwise/internal/stats"
+)
+
+// The moments of a slot. The paired ones cover the replicates where the first method has an estimate too.
+const (
+	ofValue = iota
+	ofVariance
+	ofPairedValue
+	ofPairedReference
+	ofPairedDifference
+	kindsOfMoments
+)
+
+const (
+	namedReplicates = 20
+	longestReason   = 300
+)
+
+// troubles are the statuses that make an incident.
+var troubles = [...]estimate.Status{Failed, estimate.Boundary, estimate.NotIdentified, estimate.NotConverged}
+
+// A tally is what has been counted of some chunks. Its moments merge along a fixed tree, and all else in any order.
+type tally struct {
+	moments stats.Forest
+	cells   []*cellTally
+}
+
+type cellTally struct {
+	lock      sync.Mutex // over all but the slots
+	badPaths  uint64
+	incidents [][len(troubles)]incident // by method
+	slots     []slotTally
+}
+
+type slotTally struct {
+	lock                         sync.Mutex
+	estimates                    uint64
+	intervals, covered, rejected uint64
+	values                       sketch.Sketch
+	// The ends of the intervals give the coverage of the mean estimate, which is not known until the end.
+	lowers, uppers sketch.Sketch
+}
+
+type incident struct {
+	count      uint64
+	replicates []uint64
+	reason     string // of the first replicate
+}
+
+func (p *plan) momentCount() int { return len(p.cells) * len(p.slots) * kindsOfMoments }
+
+// momentsOf returns a cell's part of all the moments.
+func (p *plan) momentsOf(all []stats.Moments, cell int) []stats.Moments {
+	size := len(p.slots) * kindsOfMoments
+	return all[cell*size:][:size]
+}
+
+func (p *plan) newTally() *tally {
+	t := &tally{}
+	for range p.cells {
+		c := &cellTally{incidents: make([][len(troubles)]incident, len(p.methods)), slots: make([]slotTally, len(p.slots))}
+		for k := range c.slots {
+			s, room := &c.slots[k], p.sketchRoom()
+			s.values, s.lowers, s.uppers = sketch.New(room), sketch.New(room), sketch.New(room)
+		}
+		t.cells = append(t.cells, c)
+	}
+	return t
+}
+
+func (n *incident) merge(other incident) {
+	if other.count > 0 && (n.count == 0 || other.replicates[0] < n.replicates[0]) {
+		n.reason = other.reason
+	}
+	n.count, n.replicates = n.count+other.count, append(n.replicates, other.replicates...)
+	slices.Sort(n.replicates)
+	n.replicates = n.replicates[:min(len(n.replicates), namedReplicates)]
+}
+
+// take adds a tally that has none of the same chunks.
+func (t *tally) take(other *tally) {
+	t.moments.Take(&other.moments)
+	for i, c := range t.cells {
+		from := other.cells[i]
+		c.badPaths += from.badPaths
+		for m := range c.incidents {
+			for k := range troubles {
+				c.incidents[m][k].merge(from.incidents[m][k])
+			}
+		}
+		for k := range c.slots {
+			s, o := &c.slots[k], &from.slots[k]
+			s.estimates, s.intervals, s.covered, s.rejected = s.estimates+o.estimates, s.intervals+o.intervals, s.covered+o.covered, s.rejected+o.rejected
+			s.values.Merge(&o.values)
+			s.lowers.Merge(&o.lowers)
+			s.uppers.Merge(&o.uppers)
+		}
+	}
+}
+
+// columns is a slot's figures in one chunk, without those that are unknown.
+type columns struct {
+	moments        [kindsOfMoments][]float64
+	lowers, uppers []float64
+}
+
+func (c *columns) fill(figures, references []figure) {
+	m := &c.moments
+	for kind := range m {
+		m[kind] = m[kind][:0]
+	}
+	c.lowers, c.uppers = c.lowers[:0], c.uppers[:0]
+	for lane, f := range figures {
+		if f.value != f.value {
+			continue
+		}
+		if m[ofValue] = append(m[ofValue], f.value); f.se == f.se {
+			m[ofVariance] = append(m[ofVariance], f.se*f.se)
+		}
+		if f.lower <= f.upper {
+			c.lowers, c.uppers = append(c.lowers, f.lower), append(c.uppers, f.upper)
+		}
+		if references != nil && finite(references[lane].value) {
+			m[ofPairedValue], m[ofPairedReference] = append(m[ofPairedValue], f.value), append(m[ofPairedReference], references[lane].value)
+			m[ofPairedDifference] = append(m[ofPairedDifference], f.value-references[lane].value)
+		}
+	}
+}
+
+// count adds the cell in hand to its tally, and sets its moments.
+func (w *worker) count(s *source, into *cellTally, moments []stats.Moments) {
+	for k, slot := range w.slots {
+		var references []figure
+		if slot.method > 0 && slot.reference >= 0 {
+			references = w.figures[slot.reference]
+		}
+		w.columns.fill(w.figures[k][:s.count], references)
+		for kind, column := range w.columns.moments {
+			moments[k*kindsOfMoments+kind] = w.summariser.Of(column)
+		}
+		into.slots[k].add(&w.columns, s.truth[k], w.Null[slot.param])
+	}
+	into.lock.Lock()
+	defer into.lock.Unlock()
+	bad, _ := s.tile.Counts()
+	into.badPaths += uint64(bad)
+	for m, outcomes := range w.outcomes {
+		for lane, out := range outcomes[:s.count] {
+			if out.status != estimate.Converged {
+				reason := strings.ToValidUTF8(out.reason[:min(len(out.reason), longestReason)], "")
+				into.incidents[m][slices.Index(troubles[:], out.status)].merge(incident{1, []uint64{s.first + uint64(lane)}, reason})
+			}
+		}
+	}
+}
+
+func (s *slotTally) add(c *columns, truth, null float64) {
+	s.lock.Lock()
+	defer s.lock.Unlock()
+	s.estimates, s.intervals = s.estimates+uint64(len(c.moments[ofValue])), s.intervals+uint64(len(c.lowers))
+	for i, lower := range c.lowers {
+		if lower <= truth && truth <= c.uppers[i] {
+			s.covered++
+		}
+		if null <= lower || null >= c.uppers[i] {
+			s.rejected++
+		}
+	}
+	s.values.Add(c.moments[ofValue])
+	s.lowers.Add(c.lowers)
+	s.uppers.Add(c.uppers)
+}

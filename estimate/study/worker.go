@@ -1,0 +1,266 @@
+package study
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"pathwise.example/pathwise/estimate"
+	"pathwise.example/pathwise/internal/external"
+	"pathwise.example/pathwise/internal/fault"
+	"pathwise.example/pathwise/internal/stats"
+)
+
+// An outcome is how one fit ended.
+type outcome struct {
+	status estimate.Status // empty until the fit is made
+	reason string
+}
+
+// A figure is one estimate. What is unknown is NaN.
+type figure struct{ value, se, lower, upper float64 }
+
+// A worker takes chunks of replicates through every cell and method.
+type worker struct {
+	*plan
+	sources   []*source           // by cell
+	processes []*external.Process // by method
+	space     store
+
+	outcomes [][]outcome // by method and lane, for the cell in hand
+	figures  [][]figure  // by slot and lane
+
+	moments    []stats.Moments // the chunk's, by cell, slot and kind
+	records    [][]Record      // the chunk's, by lane
+	summariser stats.Summariser
+	columns    columns
+}
+
+func (p *plan) newWorker() *worker {
+	w := &worker{plan: p, sources: make([]*source, len(p.cells)), processes: make([]*external.Process, len(p.methods)),
+		moments: make([]stats.Moments, p.momentCount()), records: make([][]Record, p.chunk)}
+	w.summariser.Kernels = p.cells[0].sim.Kernels
+	for range p.methods {
+		w.outcomes = append(w.outcomes, make([]outcome, p.chunk))
+	}
+	for range p.slots {
+		w.figures = append(w.figures, make([]figure, p.chunk))
+	}
+	return w
+}
+
+// close ends the worker's processes: at once if the study has failed.
+func (w *worker) close(failed bool) (err error) {
+	for i, process := range w.processes {
+		if process != nil && failed {
+			process.Kill()
+		} else if process != nil {
+			err = cmp.Or(err, w.methods[i].blame(process.Close()))
+		}
+	}
+	return err
+}
+
+func (m *method) blame(err error) error {
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("estimator %s: %w", m.Name, err)
+}
+
+// work fits a chunk, and counts it into the tally but for its moments.
+func (w *worker) work(ctx context.Context, chunk uint64, into *tally) error {
+	const keptSources = 64 // a large grid would hold too many tiles
+	for lane := range w.records {
+		w.records[lane] = w.records[lane][:0]
+	}
+	for i, c := range w.cells {
+		s := w.sources[i]
+		if s == nil {
+			if s = c.newSource(w.chunk); i < keptSources {
+				w.sources[i] = s
+			}
+		}
+		s.first, s.count = w.span(chunk)
+		if err := w.fitCell(ctx, s); err != nil {
+			return c.blame(err)
+		}
+		if w.count(s, into.cells[i], w.momentsOf(w.moments, i)); w.Each != nil {
+			w.record(s)
+		}
+	}
+	return nil
+}
+
+func (w *worker) fitCell(ctx context.Context, s *source) error {
+	var lanes []int
+	if s.stores {
+		lanes = allLanes(s.count)
+	}
+	series, err := s.walk(ctx, lanes, &w.space)
+	if err != nil {
+		return err
+	}
+	open := w.settle(s)
+	if s.stores {
+		return w.fitStored(ctx, s, lanes, series)
+	}
+	for lanes := range slices.Chunk(open, s.batch()) {
+		if series, err = s.walk(ctx, lanes, &w.space); err != nil {
+			return err
+		}
+		if err := w.fitStored(ctx, s, lanes, series); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// settle makes the fits that need no series, and returns the lanes that have others left.
+func (w *worker) settle(s *source) (open []int) {
+	nan, totals := math.NaN(), s.totals()
+	for _, figures := range w.figures {
+		for lane := range figures {
+			figures[lane] = figure{nan, nan, nan, nan}
+		}
+	}
+	for lane := range s.count {
+		left := false
+		for i := range w.methods {
+			m, out := &w.methods[i], &w.outcomes[i][lane]
+			if *out = (outcome{}); s.tile.Dropped(lane) {
+				*out = outcome{Failed, "the path overflowed or left its domain, and was dropped"}
+			} else if s.summed[i] {
+				*out = w.finishSums(totals, m, lane)
+			}
+			left = left || out.status == ""
+		}
+		if left {
+			open = append(open, lane)
+		}
+	}
+	return open
+}
+
+func (w *worker) finishSums(t *totals, m *method, lane int) outcome {
+	e, settled := t.estimate(estimate.Method(m.Name), lane)
+	switch {
+	case !settled && t.Observations > maxStored:
+		return outcome{Failed, "its sums give no estimate, and the series is too long to store for a search"}
+	case !settled:
+		return outcome{}
+	}
+	for k := range m.params {
+		w.figures[m.first+k][lane] = w.wald(e.Value[k], e.SE[k])
+	}
+	return outcome{status: estimate.Status(e.Status)}
+}
+
+func (p *plan) wald(value, se float64) figure {
+	if !(se > 0 && finite(se*se)) {
+		se = math.NaN()
+	}
+	return figure{value, se, math.FMA(-p.z, se, value), math.FMA(p.z, se, value)}
+}
+
+// fitStored makes the fits that are left in the given lanes.
+func (w *worker) fitStored(ctx context.Context, s *source, lanes []int, series []estimate.Series) error {
+	for i := range w.methods {
+		var batch []external.Request
+		for k, lane := range lanes {
+			if w.outcomes[i][lane].status == "" {
+				batch = append(batch, external.Request{Replicate: s.first + uint64(lane), Series: series[k]})
+			}
+		}
+		fit := w.fitHere
+		if w.methods[i].Command != nil {
+			fit = w.fitOutside
+		}
+		if len(batch) == 0 {
+			continue
+		}
+		if err := fit(ctx, s, i, batch); err != nil {
+			return w.methods[i].blame(err)
+		}
+	}
+	return nil
+}
+
+func (w *worker) fitHere(ctx context.Context, s *source, i int, batch []external.Request) error {
+	m, config := &w.methods[i], s.fit
+	config.Method = estimate.Method(m.Name)
+	for _, request := range batch {
+		lane := int(request.Replicate - s.first)
+		var result *estimate.Result
+		var err error
+		if m.builtin() {
+			result, err = estimate.Fit(ctx, request.Series, config)
+		} else {
+			result, err = m.Func(ctx, s.data(lane, request.Series))
+		}
+		if ctx.Err() != nil {
+			return ctx.Err()
+		}
+		if err != nil {
+			w.outcomes[i][lane] = outcome{Failed, err.Error()}
+		} else if err := w.take(i, lane, result); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (w *worker) fitOutside(ctx context.Context, s *source, i int, batch []external.Request) (err error) {
+	if m := &w.methods[i]; w.processes[i] == nil {
+		if w.processes[i], err = external.Start(m.Command, m.params, m.Timeout); err != nil {
+			return err
+		}
+	}
+	answers, err := w.processes[i].Estimate(ctx, batch)
+	for k := 0; k < len(answers) && err == nil; k++ {
+		err = w.take(i, int(batch[k].Replicate-s.first), answers[k])
+	}
+	return err
+}
+
+// take notes method i's result for a lane.
+func (w *worker) take(i, lane int, result *estimate.Result) error {
+	m, out := &w.methods[i], &w.outcomes[i][lane]
+	if *out = (outcome{Failed, "the estimator gave no finite estimate"}); result == nil || result.Status == Failed {
+		out.reason = "the estimator gave up"
+		return nil
+	}
+	status := cmp.Or(result.Status, estimate.Converged)
+	if status != estimate.Converged && !slices.Contains(troubles[:], status) {
+		return fault.Input("it gave the unknown status %q", status)
+	}
+	for _, e := range result.Parameters {
+		k := slices.Index(m.params, e.Name)
+		if k < 0 && !e.Fixed {
+			return fault.Unknown("parameter", e.Name, m.params)
+		}
+		if e.Fixed || !finite(e.Value) {
+			continue
+		}
+		f := w.wald(e.Value, e.SE)
+		if !m.builtin() && e.Lower < e.Upper {
+			f.lower, f.upper = e.Lower, e.Upper
+		}
+		w.figures[m.first+k][lane], *out = f, outcome{status: status}
+	}
+	return nil
+}
+
+// record keeps the cell's estimates for Each. A parameter that a user's method left out of a fit has no record.
+func (w *worker) record(s *source) {
+	for lane := range s.count {
+		for k, slot := range w.slots {
+			m, f, status := &w.methods[slot.method], w.figures[k][lane], w.outcomes[slot.method][lane].status
+			if m.builtin() || status == Failed || f.value == f.value {
+				w.records[lane] = append(w.records[lane], Record{s.Cell, s.first + uint64(lane), m.Name, slot.param, f.value, f.se, f.lower, f.upper, s.truth[k], status})
+			}
+		}
+	}
+}
