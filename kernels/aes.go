@@ -5,6 +5,7 @@ import (
 	"crypto/cipher"
 	"encoding/binary"
 	"math/bits"
+	"unsafe"
 )
 
 type aesCipher struct {
@@ -61,11 +62,29 @@ func (c *aesCipher) Fill(dst []uint64, high, low uint64) {
 	if done > 0 {
 		c.set.aesCounter(address(dst), address(c.roundKeys[:]), nil, nil, done, high, low)
 	}
-	if done < len(dst) {
+	if len(dst)-done >= 2*group {
+		c.keyStream(dst, high, low)
+	} else if done < len(dst) {
 		for i := done; i < len(dst); i += 2 {
 			dst[i], dst[i+1] = high, low+uint64(i/2)
 		}
 		c.Blocks(dst[done:])
+	}
+}
+
+// keyStream is the portable way to fill a long run. crypto/cipher is several times faster at it than single blocks are,
+// at the price of one small allocation, since its counter cannot be set again.
+func (c *aesCipher) keyStream(dst []uint64, high, low uint64) {
+	start := c.scratch[:aes.BlockSize]
+	binary.BigEndian.PutUint64(start, high)
+	binary.BigEndian.PutUint64(start[8:], low)
+	clear(dst)
+	text := unsafe.Slice((*byte)(address(dst)), 8*len(dst))
+	cipher.NewCTR(c.twin, start).XORKeyStream(text, text)
+	if binary.NativeEndian.Uint16([]byte{1, 0}) != 1 {
+		for i, word := range dst {
+			dst[i] = bits.ReverseBytes64(word)
+		}
 	}
 }
 

@@ -13,6 +13,7 @@ type Call struct {
 	dst      []float64
 	operands [3][]float64
 	op       Op
+	chain    *chain // set if the call stands for several
 }
 
 // Bind prepares dst[i] = op(operands[0][i], …). An operand has dst's length, or length 1 to serve every lane;
@@ -46,6 +47,10 @@ func (s *Set) Do(op Op, dst []float64, operands ...[]float64) {
 
 // Run computes the destination from the operands' current values.
 func (c *Call) Run() {
+	if c.chain != nil {
+		c.chain.run(c.dst)
+		return
+	}
 	done := 0
 	if c.whole > 0 {
 		done = c.routine(address(c.dst), address(c.operands[0]), address(c.operands[1]), address(c.operands[2]), c.whole, c.scalars, 0)

@@ -38,15 +38,20 @@ func (s *Set) Candidates(dst []float64, accepted, words []uint64, edges *Edges) 
 	if done > 0 {
 		s.ziggurat(address(dst), address(words), address(edges[:]), address(accepted), done, 0, 0)
 	}
-	for i := done / 64; i < len(accepted); i++ {
-		accepted[i] = math.MaxUint64
+	for ; done < len(dst); done += 64 {
+		accepted[done/64] = candidates(dst[done:min(len(dst), done+64)], words[done:], edges)
 	}
-	for i := done; i < len(dst); i++ {
-		z, ok := Candidate(words[i], edges)
+}
+
+func candidates(dst []float64, words []uint64, edges *Edges) uint64 {
+	accepted := uint64(math.MaxUint64)
+	for i, word := range words[:len(dst)] {
+		z, ok := Candidate(word, edges)
 		if dst[i] = z; !ok {
-			accepted[i/64] &^= 1 << (i % 64)
+			accepted &^= 1 << (i % 64)
 		}
 	}
+	return accepted
 }
 
 // A Cipher maps a 128-bit counter (high, low) to a block of two random words. It serves one goroutine at a time.

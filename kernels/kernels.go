@@ -17,6 +17,8 @@ type routine func(dst, a, b, c unsafe.Pointer, n int, u, v uint64) int
 // routines is one CPU's assembly. A nil routine falls to the portable twin.
 type routines struct {
 	ops [opCount]routine
+	// chains are indexed by how the sum starts: see chainStart.
+	chains [chainStarts]routine
 
 	uniforms, ziggurat, philox, aesCounter, aesBlocks routine
 	powerSums, firstOutside, window, mix              routine

@@ -129,7 +129,7 @@ func TestReductions(t *testing.T) {
 			}
 			x = sample(r, n, true)
 			wantInside := slices.DeleteFunc(slices.Clone(x), func(v float64) bool { return !(v >= 0 && v <= 1) })
-			wantBelow := slices.DeleteFunc(slices.Clone(x), func(v float64) bool { return !(v < 0) })
+			wantBelow := slices.DeleteFunc(slices.Clone(x), func(v float64) bool { return v >= 0 })
 			if below, inside := s.Window(poisoned(n), x, 0, 1); below != len(wantBelow) || !slices.Equal(inside, wantInside) {
 				t.Fatalf("length %d: window %d, %v", n, below, inside)
 			}

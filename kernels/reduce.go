@@ -38,6 +38,11 @@ func (s *Set) FirstOutside(x []float64, low, high float64) int {
 	if done > 0 {
 		done = s.firstOutside(nil, address(x), nil, nil, done, math.Float64bits(low), math.Float64bits(high))
 	}
+	for ; done+4 <= len(x); done += 4 {
+		if v := x[done : done+4]; !(low <= v[0] && v[0] <= high && low <= v[1] && v[1] <= high && low <= v[2] && v[2] <= high && low <= v[3] && v[3] <= high) {
+			break
+		}
+	}
 	for i, v := range x[done:] {
 		if !(low <= v && v <= high) {
 			return done + i
@@ -46,7 +51,7 @@ func (s *Set) FirstOutside(x []float64, low, high float64) int {
 	return len(x)
 }
 
-// Window counts the values below low, and packs those within [low, high] into space, in order.
+// Window counts the values that are below low or NaN, and packs those within [low, high] into space, in order.
 // space is at least as long as x.
 func (s *Set) Window(space, x []float64, low, high float64) (below int, inside []float64) {
 	space = space[:len(x)]
@@ -57,8 +62,8 @@ func (s *Set) Window(space, x []float64, low, high float64) (below int, inside [
 	}
 	for _, v := range x[done:] {
 		space[kept] = v
-		below += count(v < low)
-		kept += count(v >= low) & count(v <= high)
+		reaches := count(v >= low)
+		below, kept = below+1-reaches, kept+reaches&count(v <= high)
 	}
 	return below, space[:kept]
 }

@@ -25,6 +25,12 @@ var routinesAVX2 = routines{
 		Sin:    sinAVX2,
 		Cos:    cosAVX2,
 	},
+	chains: [chainStarts]routine{
+		fromRow:      chainFromRowAVX2,
+		fromScalar:   chainFromScalarAVX2,
+		fromProduct:  chainFromProductAVX2,
+		fromQuotient: chainFromQuotientAVX2,
+	},
 	uniforms:     uniformsAVX2,
 	powerSums:    powerSumsAVX2,
 	firstOutside: firstOutsideAVX2,
@@ -53,6 +59,12 @@ var routinesAVX512 = routines{
 		Log:    logAVX512,
 		Sin:    sinAVX512,
 		Cos:    cosAVX512,
+	},
+	chains: [chainStarts]routine{
+		fromRow:      chainFromRowAVX512,
+		fromScalar:   chainFromScalarAVX512,
+		fromProduct:  chainFromProductAVX512,
+		fromQuotient: chainFromQuotientAVX512,
 	},
 	uniforms:     uniformsAVX512,
 	powerSums:    powerSumsAVX512,
@@ -143,6 +155,26 @@ func sinAVX2(dst, a, b, c unsafe.Pointer, n int, u, v uint64) int
 //
 //go:noescape
 func cosAVX2(dst, a, b, c unsafe.Pointer, n int, u, v uint64) int
+
+// chainFromRowAVX2 is the vector form of chain.portable.
+//
+//go:noescape
+func chainFromRowAVX2(dst, a, b, c unsafe.Pointer, n int, u, v uint64) int
+
+// chainFromScalarAVX2 is the vector form of chain.portable.
+//
+//go:noescape
+func chainFromScalarAVX2(dst, a, b, c unsafe.Pointer, n int, u, v uint64) int
+
+// chainFromProductAVX2 is the vector form of chain.portable.
+//
+//go:noescape
+func chainFromProductAVX2(dst, a, b, c unsafe.Pointer, n int, u, v uint64) int
+
+// chainFromQuotientAVX2 is the vector form of chain.portable.
+//
+//go:noescape
+func chainFromQuotientAVX2(dst, a, b, c unsafe.Pointer, n int, u, v uint64) int
 
 // uniformsAVX2 is the vector form of Uniform.
 //
@@ -263,6 +295,26 @@ func sinAVX512(dst, a, b, c unsafe.Pointer, n int, u, v uint64) int
 //
 //go:noescape
 func cosAVX512(dst, a, b, c unsafe.Pointer, n int, u, v uint64) int
+
+// chainFromRowAVX512 is the vector form of chain.portable.
+//
+//go:noescape
+func chainFromRowAVX512(dst, a, b, c unsafe.Pointer, n int, u, v uint64) int
+
+// chainFromScalarAVX512 is the vector form of chain.portable.
+//
+//go:noescape
+func chainFromScalarAVX512(dst, a, b, c unsafe.Pointer, n int, u, v uint64) int
+
+// chainFromProductAVX512 is the vector form of chain.portable.
+//
+//go:noescape
+func chainFromProductAVX512(dst, a, b, c unsafe.Pointer, n int, u, v uint64) int
+
+// chainFromQuotientAVX512 is the vector form of chain.portable.
+//
+//go:noescape
+func chainFromQuotientAVX512(dst, a, b, c unsafe.Pointer, n int, u, v uint64) int
 
 // uniformsAVX512 is the vector form of Uniform.
 //

@@ -1553,6 +1553,162 @@ finish:
 DATA constant47<>+0(SB)/8, $0x3fe0000000000000
 GLOBL constant47<>(SB), RODATA|NOPTR, $8
 
+// func chainFromRowAVX2(dst uintptr, a uintptr, b uintptr, c uintptr, n int, u uint64, v uint64) int
+// Requires: AVX, AVX2, FMA3
+TEXT ·chainFromRowAVX2(SB), NOSPLIT, $0-64
+	MOVQ         dst+0(FP), DI
+	MOVQ         a+8(FP), SI
+	MOVQ         b+16(FP), R8
+	MOVQ         c+24(FP), R9
+	MOVQ         n+32(FP), R10
+	MOVQ         u+40(FP), R11
+	MOVQ         v+48(FP), R12
+	XORQ         AX, AX
+	VMOVQ        R11, X6
+	VPBROADCASTQ X6, Y6
+	VMOVQ        R12, X8
+	VPBROADCASTQ X8, Y8
+
+loop:
+	VMOVUPD     (R8), Y2
+	VMOVUPD     32(R8), Y3
+	VMOVUPD     (R9), Y4
+	VMOVUPD     32(R9), Y5
+	VFMADD213PD Y4, Y8, Y2
+	VFMADD213PD Y5, Y8, Y3
+	VMOVUPD     (SI), Y0
+	VMOVUPD     32(SI), Y1
+	VFMADD231PD Y0, Y6, Y2
+	VFMADD231PD Y1, Y6, Y3
+	VMOVUPD     Y2, (DI)
+	VMOVUPD     Y3, 32(DI)
+	ADDQ        $+64, DI
+	ADDQ        $+64, SI
+	ADDQ        $+64, R8
+	ADDQ        $+64, R9
+	ADDQ        $+8, AX
+	CMPQ        AX, R10
+	JCS         loop
+	MOVQ        AX, ret+56(FP)
+	VZEROUPPER
+	RET
+
+// func chainFromScalarAVX2(dst uintptr, a uintptr, b uintptr, c uintptr, n int, u uint64, v uint64) int
+// Requires: AVX, AVX2, FMA3
+TEXT ·chainFromScalarAVX2(SB), NOSPLIT, $0-64
+	MOVQ         dst+0(FP), DI
+	MOVQ         a+8(FP), SI
+	MOVQ         b+16(FP), R8
+	MOVQ         c+24(FP), R9
+	MOVQ         n+32(FP), R10
+	MOVQ         u+40(FP), R11
+	MOVQ         v+48(FP), R12
+	XORQ         AX, AX
+	VMOVQ        R11, X6
+	VPBROADCASTQ X6, Y6
+	VMOVQ        R12, X8
+	VPBROADCASTQ X8, Y8
+	VBROADCASTSD (R9), Y10
+
+loop:
+	VMOVUPD     (R8), Y2
+	VMOVUPD     32(R8), Y3
+	VFMADD213PD Y10, Y8, Y2
+	VFMADD213PD Y10, Y8, Y3
+	VMOVUPD     (SI), Y0
+	VMOVUPD     32(SI), Y1
+	VFMADD231PD Y0, Y6, Y2
+	VFMADD231PD Y1, Y6, Y3
+	VMOVUPD     Y2, (DI)
+	VMOVUPD     Y3, 32(DI)
+	ADDQ        $+64, DI
+	ADDQ        $+64, SI
+	ADDQ        $+64, R8
+	ADDQ        $+8, AX
+	CMPQ        AX, R10
+	JCS         loop
+	MOVQ        AX, ret+56(FP)
+	VZEROUPPER
+	RET
+
+// func chainFromProductAVX2(dst uintptr, a uintptr, b uintptr, c uintptr, n int, u uint64, v uint64) int
+// Requires: AVX, AVX2, FMA3
+TEXT ·chainFromProductAVX2(SB), NOSPLIT, $0-64
+	MOVQ         dst+0(FP), DI
+	MOVQ         a+8(FP), SI
+	MOVQ         b+16(FP), R8
+	MOVQ         c+24(FP), R9
+	MOVQ         n+32(FP), R10
+	MOVQ         u+40(FP), R11
+	MOVQ         v+48(FP), R12
+	XORQ         AX, AX
+	VMOVQ        R11, X6
+	VPBROADCASTQ X6, Y6
+	VMOVQ        R12, X8
+	VPBROADCASTQ X8, Y8
+	VBROADCASTSD (R9), Y10
+
+loop:
+	VMOVUPD     (R8), Y2
+	VMOVUPD     32(R8), Y3
+	VMULPD      Y2, Y8, Y2
+	VMULPD      Y3, Y8, Y3
+	VMOVUPD     (SI), Y0
+	VMOVUPD     32(SI), Y1
+	VFMADD231PD Y0, Y6, Y2
+	VFMADD231PD Y1, Y6, Y3
+	VMOVUPD     Y2, (DI)
+	VMOVUPD     Y3, 32(DI)
+	ADDQ        $+64, DI
+	ADDQ        $+64, SI
+	ADDQ        $+64, R8
+	ADDQ        $+8, AX
+	CMPQ        AX, R10
+	JCS         loop
+	MOVQ        AX, ret+56(FP)
+	VZEROUPPER
+	RET
+
+// func chainFromQuotientAVX2(dst uintptr, a uintptr, b uintptr, c uintptr, n int, u uint64, v uint64) int
+// Requires: AVX, AVX2, FMA3
+TEXT ·chainFromQuotientAVX2(SB), NOSPLIT, $0-64
+	MOVQ         dst+0(FP), DI
+	MOVQ         a+8(FP), SI
+	MOVQ         b+16(FP), R8
+	MOVQ         c+24(FP), R9
+	MOVQ         n+32(FP), R10
+	MOVQ         u+40(FP), R11
+	MOVQ         v+48(FP), R12
+	XORQ         AX, AX
+	VMOVQ        R11, X6
+	VPBROADCASTQ X6, Y6
+	VMOVQ        R12, X8
+	VPBROADCASTQ X8, Y8
+	VBROADCASTSD (R9), Y10
+
+loop:
+	VMOVUPD     (R8), Y2
+	VMOVUPD     32(R8), Y3
+	VDIVPD      Y2, Y10, Y4
+	VDIVPD      Y3, Y10, Y5
+	VFMADD213PD Y4, Y8, Y2
+	VFMADD213PD Y5, Y8, Y3
+	VMOVUPD     (SI), Y0
+	VMOVUPD     32(SI), Y1
+	VFMADD231PD Y0, Y6, Y2
+	VFMADD231PD Y1, Y6, Y3
+	VMOVUPD     Y2, (DI)
+	VMOVUPD     Y3, 32(DI)
+	ADDQ        $+64, DI
+	ADDQ        $+64, SI
+	ADDQ        $+64, R8
+	ADDQ        $+8, AX
+	CMPQ        AX, R10
+	JCS         loop
+	MOVQ        AX, ret+56(FP)
+	VZEROUPPER
+	RET
+
 // func uniformsAVX2(dst uintptr, a uintptr, b uintptr, c uintptr, n int, u uint64, v uint64) int
 // Requires: AVX, AVX2
 TEXT ·uniformsAVX2(SB), NOSPLIT, $0-64
@@ -2274,145 +2430,192 @@ TEXT ·windowAVX2(SB), NOSPLIT, $0-64
 	VMOVQ        R12, X1
 	VPBROADCASTQ X1, Y1
 	XORQ         BX, BX
-	XORQ         CX, CX
-	LEAQ         constant56<>+0(SB), R8
+	VXORPD       Y4, Y4, Y4
+	VBROADCASTSD constant56<>+0(SB), Y5
+	LEAQ         constant57<>+0(SB), R8
 
 loop:
-	VMOVUPD   (SI), Y2
-	VCMPPD    $0x11, Y0, Y2, Y14
-	VMOVMSKPD Y14, DX
-	POPCNTL   DX, DX
-	ADDQ      DX, CX
-	VCMPPD    $0x12, Y2, Y0, Y14
-	VCMPPD    $0x12, Y1, Y2, Y15
-	VANDPD    Y15, Y14, Y14
-	VMOVMSKPD Y14, DX
-	SHLL      $0x05, DX
-	VMOVUPD   (R8)(DX*1), Y3
-	VPERMPS   Y2, Y3, Y2
-	VMOVUPD   Y2, (DI)(BX*8)
-	POPCNTL   DX, DX
-	ADDQ      DX, BX
-	VMOVUPD   32(SI), Y2
-	VCMPPD    $0x11, Y0, Y2, Y14
-	VMOVMSKPD Y14, DX
-	POPCNTL   DX, DX
-	ADDQ      DX, CX
-	VCMPPD    $0x12, Y2, Y0, Y14
-	VCMPPD    $0x12, Y1, Y2, Y15
-	VANDPD    Y15, Y14, Y14
-	VMOVMSKPD Y14, DX
-	SHLL      $0x05, DX
-	VMOVUPD   (R8)(DX*1), Y3
-	VPERMPS   Y2, Y3, Y2
-	VMOVUPD   Y2, (DI)(BX*8)
-	POPCNTL   DX, DX
-	ADDQ      DX, BX
-	VMOVUPD   64(SI), Y2
-	VCMPPD    $0x11, Y0, Y2, Y14
-	VMOVMSKPD Y14, DX
-	POPCNTL   DX, DX
-	ADDQ      DX, CX
-	VCMPPD    $0x12, Y2, Y0, Y14
-	VCMPPD    $0x12, Y1, Y2, Y15
-	VANDPD    Y15, Y14, Y14
-	VMOVMSKPD Y14, DX
-	SHLL      $0x05, DX
-	VMOVUPD   (R8)(DX*1), Y3
-	VPERMPS   Y2, Y3, Y2
-	VMOVUPD   Y2, (DI)(BX*8)
-	POPCNTL   DX, DX
-	ADDQ      DX, BX
-	VMOVUPD   96(SI), Y2
-	VCMPPD    $0x11, Y0, Y2, Y14
-	VMOVMSKPD Y14, DX
-	POPCNTL   DX, DX
-	ADDQ      DX, CX
-	VCMPPD    $0x12, Y2, Y0, Y14
-	VCMPPD    $0x12, Y1, Y2, Y15
-	VANDPD    Y15, Y14, Y14
-	VMOVMSKPD Y14, DX
-	SHLL      $0x05, DX
-	VMOVUPD   (R8)(DX*1), Y3
-	VPERMPS   Y2, Y3, Y2
-	VMOVUPD   Y2, (DI)(BX*8)
-	POPCNTL   DX, DX
-	ADDQ      DX, BX
-	ADDQ      $+128, SI
-	ADDQ      $+16, AX
-	CMPQ      AX, R10
-	JCS       loop
-	SHLQ      $0x20, CX
-	LEAQ      (CX)(BX*1), AX
-	MOVQ      AX, ret+56(FP)
+	VMOVUPD      (SI), Y2
+	VCMPPD       $0x12, Y2, Y0, Y15
+	VPSUBQ       Y15, Y4, Y4
+	VCMPPD       $0x12, Y1, Y2, Y14
+	VANDPD       Y15, Y14, Y14
+	VMOVMSKPD    Y14, DX
+	SHLL         $0x05, DX
+	VMOVUPD      (R8)(DX*1), Y3
+	VPERMPS      Y2, Y3, Y2
+	VMOVUPD      Y2, (DI)(BX*8)
+	POPCNTL      DX, DX
+	ADDQ         DX, BX
+	VMOVUPD      32(SI), Y2
+	VCMPPD       $0x12, Y2, Y0, Y15
+	VPSUBQ       Y15, Y4, Y4
+	VCMPPD       $0x12, Y1, Y2, Y14
+	VANDPD       Y15, Y14, Y14
+	VMOVMSKPD    Y14, DX
+	SHLL         $0x05, DX
+	VMOVUPD      (R8)(DX*1), Y3
+	VPERMPS      Y2, Y3, Y2
+	VMOVUPD      Y2, (DI)(BX*8)
+	POPCNTL      DX, DX
+	ADDQ         DX, BX
+	VMOVUPD      64(SI), Y2
+	VCMPPD       $0x12, Y2, Y0, Y15
+	VPSUBQ       Y15, Y4, Y4
+	VCMPPD       $0x12, Y1, Y2, Y14
+	VANDPD       Y15, Y14, Y14
+	VMOVMSKPD    Y14, DX
+	SHLL         $0x05, DX
+	VMOVUPD      (R8)(DX*1), Y3
+	VPERMPS      Y2, Y3, Y2
+	VMOVUPD      Y2, (DI)(BX*8)
+	POPCNTL      DX, DX
+	ADDQ         DX, BX
+	VMOVUPD      96(SI), Y2
+	VCMPPD       $0x12, Y2, Y0, Y15
+	VPSUBQ       Y15, Y4, Y4
+	VCMPPD       $0x12, Y1, Y2, Y14
+	VANDPD       Y15, Y14, Y14
+	VMOVMSKPD    Y14, DX
+	SHLL         $0x05, DX
+	VMOVUPD      (R8)(DX*1), Y3
+	VPERMPS      Y2, Y3, Y2
+	VMOVUPD      Y2, (DI)(BX*8)
+	POPCNTL      DX, DX
+	ADDQ         DX, BX
+	VMOVUPD      128(SI), Y2
+	VCMPPD       $0x12, Y2, Y0, Y15
+	VPSUBQ       Y15, Y4, Y4
+	VCMPPD       $0x12, Y1, Y2, Y14
+	VANDPD       Y15, Y14, Y14
+	VMOVMSKPD    Y14, DX
+	SHLL         $0x05, DX
+	VMOVUPD      (R8)(DX*1), Y3
+	VPERMPS      Y2, Y3, Y2
+	VMOVUPD      Y2, (DI)(BX*8)
+	POPCNTL      DX, DX
+	ADDQ         DX, BX
+	VMOVUPD      160(SI), Y2
+	VCMPPD       $0x12, Y2, Y0, Y15
+	VPSUBQ       Y15, Y4, Y4
+	VCMPPD       $0x12, Y1, Y2, Y14
+	VANDPD       Y15, Y14, Y14
+	VMOVMSKPD    Y14, DX
+	SHLL         $0x05, DX
+	VMOVUPD      (R8)(DX*1), Y3
+	VPERMPS      Y2, Y3, Y2
+	VMOVUPD      Y2, (DI)(BX*8)
+	POPCNTL      DX, DX
+	ADDQ         DX, BX
+	VMOVUPD      192(SI), Y2
+	VCMPPD       $0x12, Y2, Y0, Y15
+	VPSUBQ       Y15, Y4, Y4
+	VCMPPD       $0x12, Y1, Y2, Y14
+	VANDPD       Y15, Y14, Y14
+	VMOVMSKPD    Y14, DX
+	SHLL         $0x05, DX
+	VMOVUPD      (R8)(DX*1), Y3
+	VPERMPS      Y2, Y3, Y2
+	VMOVUPD      Y2, (DI)(BX*8)
+	POPCNTL      DX, DX
+	ADDQ         DX, BX
+	VMOVUPD      224(SI), Y2
+	VCMPPD       $0x12, Y2, Y0, Y15
+	VPSUBQ       Y15, Y4, Y4
+	VCMPPD       $0x12, Y1, Y2, Y14
+	VANDPD       Y15, Y14, Y14
+	VMOVMSKPD    Y14, DX
+	SHLL         $0x05, DX
+	VMOVUPD      (R8)(DX*1), Y3
+	VPERMPS      Y2, Y3, Y2
+	VMOVUPD      Y2, (DI)(BX*8)
+	POPCNTL      DX, DX
+	ADDQ         DX, BX
+	ADDQ         $+256, SI
+	ADDQ         $+32, AX
+	CMPQ         AX, R10
+	JCS          loop
+	VEXTRACTI128 $0x01, Y4, X2
+	VPADDQ       X2, X4, X4
+	VMOVQ        X4, DX
+	VPEXTRQ      $0x01, X4, CX
+	ADDQ         CX, DX
+	MOVQ         R10, CX
+	SUBQ         DX, CX
+	SHLQ         $0x20, CX
+	LEAQ         (CX)(BX*1), AX
+	MOVQ         AX, ret+56(FP)
 	VZEROUPPER
 	RET
 
-DATA constant56<>+0(SB)/8, $0x0000000000000000
-DATA constant56<>+8(SB)/8, $0x0000000000000000
-DATA constant56<>+16(SB)/8, $0x0000000000000000
-DATA constant56<>+24(SB)/8, $0x0000000000000000
-DATA constant56<>+32(SB)/8, $0x0000000100000000
-DATA constant56<>+40(SB)/8, $0x0000000000000000
-DATA constant56<>+48(SB)/8, $0x0000000000000000
-DATA constant56<>+56(SB)/8, $0x0000000000000000
-DATA constant56<>+64(SB)/8, $0x0000000300000002
-DATA constant56<>+72(SB)/8, $0x0000000000000000
-DATA constant56<>+80(SB)/8, $0x0000000000000000
-DATA constant56<>+88(SB)/8, $0x0000000000000000
-DATA constant56<>+96(SB)/8, $0x0000000100000000
-DATA constant56<>+104(SB)/8, $0x0000000300000002
-DATA constant56<>+112(SB)/8, $0x0000000000000000
-DATA constant56<>+120(SB)/8, $0x0000000000000000
-DATA constant56<>+128(SB)/8, $0x0000000500000004
-DATA constant56<>+136(SB)/8, $0x0000000000000000
-DATA constant56<>+144(SB)/8, $0x0000000000000000
-DATA constant56<>+152(SB)/8, $0x0000000000000000
-DATA constant56<>+160(SB)/8, $0x0000000100000000
-DATA constant56<>+168(SB)/8, $0x0000000500000004
-DATA constant56<>+176(SB)/8, $0x0000000000000000
-DATA constant56<>+184(SB)/8, $0x0000000000000000
-DATA constant56<>+192(SB)/8, $0x0000000300000002
-DATA constant56<>+200(SB)/8, $0x0000000500000004
-DATA constant56<>+208(SB)/8, $0x0000000000000000
-DATA constant56<>+216(SB)/8, $0x0000000000000000
-DATA constant56<>+224(SB)/8, $0x0000000100000000
-DATA constant56<>+232(SB)/8, $0x0000000300000002
-DATA constant56<>+240(SB)/8, $0x0000000500000004
-DATA constant56<>+248(SB)/8, $0x0000000000000000
-DATA constant56<>+256(SB)/8, $0x0000000700000006
-DATA constant56<>+264(SB)/8, $0x0000000000000000
-DATA constant56<>+272(SB)/8, $0x0000000000000000
-DATA constant56<>+280(SB)/8, $0x0000000000000000
-DATA constant56<>+288(SB)/8, $0x0000000100000000
-DATA constant56<>+296(SB)/8, $0x0000000700000006
-DATA constant56<>+304(SB)/8, $0x0000000000000000
-DATA constant56<>+312(SB)/8, $0x0000000000000000
-DATA constant56<>+320(SB)/8, $0x0000000300000002
-DATA constant56<>+328(SB)/8, $0x0000000700000006
-DATA constant56<>+336(SB)/8, $0x0000000000000000
-DATA constant56<>+344(SB)/8, $0x0000000000000000
-DATA constant56<>+352(SB)/8, $0x0000000100000000
-DATA constant56<>+360(SB)/8, $0x0000000300000002
-DATA constant56<>+368(SB)/8, $0x0000000700000006
-DATA constant56<>+376(SB)/8, $0x0000000000000000
-DATA constant56<>+384(SB)/8, $0x0000000500000004
-DATA constant56<>+392(SB)/8, $0x0000000700000006
-DATA constant56<>+400(SB)/8, $0x0000000000000000
-DATA constant56<>+408(SB)/8, $0x0000000000000000
-DATA constant56<>+416(SB)/8, $0x0000000100000000
-DATA constant56<>+424(SB)/8, $0x0000000500000004
-DATA constant56<>+432(SB)/8, $0x0000000700000006
-DATA constant56<>+440(SB)/8, $0x0000000000000000
-DATA constant56<>+448(SB)/8, $0x0000000300000002
-DATA constant56<>+456(SB)/8, $0x0000000500000004
-DATA constant56<>+464(SB)/8, $0x0000000700000006
-DATA constant56<>+472(SB)/8, $0x0000000000000000
-DATA constant56<>+480(SB)/8, $0x0000000100000000
-DATA constant56<>+488(SB)/8, $0x0000000300000002
-DATA constant56<>+496(SB)/8, $0x0000000500000004
-DATA constant56<>+504(SB)/8, $0x0000000700000006
-GLOBL constant56<>(SB), RODATA|NOPTR, $512
+DATA constant56<>+0(SB)/8, $0x0000000000000001
+GLOBL constant56<>(SB), RODATA|NOPTR, $8
+
+DATA constant57<>+0(SB)/8, $0x0000000000000000
+DATA constant57<>+8(SB)/8, $0x0000000000000000
+DATA constant57<>+16(SB)/8, $0x0000000000000000
+DATA constant57<>+24(SB)/8, $0x0000000000000000
+DATA constant57<>+32(SB)/8, $0x0000000100000000
+DATA constant57<>+40(SB)/8, $0x0000000000000000
+DATA constant57<>+48(SB)/8, $0x0000000000000000
+DATA constant57<>+56(SB)/8, $0x0000000000000000
+DATA constant57<>+64(SB)/8, $0x0000000300000002
+DATA constant57<>+72(SB)/8, $0x0000000000000000
+DATA constant57<>+80(SB)/8, $0x0000000000000000
+DATA constant57<>+88(SB)/8, $0x0000000000000000
+DATA constant57<>+96(SB)/8, $0x0000000100000000
+DATA constant57<>+104(SB)/8, $0x0000000300000002
+DATA constant57<>+112(SB)/8, $0x0000000000000000
+DATA constant57<>+120(SB)/8, $0x0000000000000000
+DATA constant57<>+128(SB)/8, $0x0000000500000004
+DATA constant57<>+136(SB)/8, $0x0000000000000000
+DATA constant57<>+144(SB)/8, $0x0000000000000000
+DATA constant57<>+152(SB)/8, $0x0000000000000000
+DATA constant57<>+160(SB)/8, $0x0000000100000000
+DATA constant57<>+168(SB)/8, $0x0000000500000004
+DATA constant57<>+176(SB)/8, $0x0000000000000000
+DATA constant57<>+184(SB)/8, $0x0000000000000000
+DATA constant57<>+192(SB)/8, $0x0000000300000002
+DATA constant57<>+200(SB)/8, $0x0000000500000004
+DATA constant57<>+208(SB)/8, $0x0000000000000000
+DATA constant57<>+216(SB)/8, $0x0000000000000000
+DATA constant57<>+224(SB)/8, $0x0000000100000000
+DATA constant57<>+232(SB)/8, $0x0000000300000002
+DATA constant57<>+240(SB)/8, $0x0000000500000004
+DATA constant57<>+248(SB)/8, $0x0000000000000000
+DATA constant57<>+256(SB)/8, $0x0000000700000006
+DATA constant57<>+264(SB)/8, $0x0000000000000000
+DATA constant57<>+272(SB)/8, $0x0000000000000000
+DATA constant57<>+280(SB)/8, $0x0000000000000000
+DATA constant57<>+288(SB)/8, $0x0000000100000000
+DATA constant57<>+296(SB)/8, $0x0000000700000006
+DATA constant57<>+304(SB)/8, $0x0000000000000000
+DATA constant57<>+312(SB)/8, $0x0000000000000000
+DATA constant57<>+320(SB)/8, $0x0000000300000002
+DATA constant57<>+328(SB)/8, $0x0000000700000006
+DATA constant57<>+336(SB)/8, $0x0000000000000000
+DATA constant57<>+344(SB)/8, $0x0000000000000000
+DATA constant57<>+352(SB)/8, $0x0000000100000000
+DATA constant57<>+360(SB)/8, $0x0000000300000002
+DATA constant57<>+368(SB)/8, $0x0000000700000006
+DATA constant57<>+376(SB)/8, $0x0000000000000000
+DATA constant57<>+384(SB)/8, $0x0000000500000004
+DATA constant57<>+392(SB)/8, $0x0000000700000006
+DATA constant57<>+400(SB)/8, $0x0000000000000000
+DATA constant57<>+408(SB)/8, $0x0000000000000000
+DATA constant57<>+416(SB)/8, $0x0000000100000000
+DATA constant57<>+424(SB)/8, $0x0000000500000004
+DATA constant57<>+432(SB)/8, $0x0000000700000006
+DATA constant57<>+440(SB)/8, $0x0000000000000000
+DATA constant57<>+448(SB)/8, $0x0000000300000002
+DATA constant57<>+456(SB)/8, $0x0000000500000004
+DATA constant57<>+464(SB)/8, $0x0000000700000006
+DATA constant57<>+472(SB)/8, $0x0000000000000000
+DATA constant57<>+480(SB)/8, $0x0000000100000000
+DATA constant57<>+488(SB)/8, $0x0000000300000002
+DATA constant57<>+496(SB)/8, $0x0000000500000004
+DATA constant57<>+504(SB)/8, $0x0000000700000006
+GLOBL constant57<>(SB), RODATA|NOPTR, $512
 
 // func aesCounterAVX2(dst uintptr, a uintptr, b uintptr, c uintptr, n int, u uint64, v uint64) int
 // Requires: AVX, AVX2, VAES
@@ -2428,9 +2631,9 @@ TEXT ·aesCounterAVX2(SB), NOSPLIT, $0-64
 	VMOVQ       R12, X9
 	VPINSRQ     $0x01, R11, X9, X9
 	VINSERTI128 $0x01, X9, Y9, Y9
-	VPADDQ      constant57<>+0(SB), Y9, Y9
-	VMOVUPD     constant58<>+0(SB), Y10
-	VMOVUPD     constant59<>+0(SB), Y11
+	VPADDQ      constant58<>+0(SB), Y9, Y9
+	VMOVUPD     constant59<>+0(SB), Y10
+	VMOVUPD     constant60<>+0(SB), Y11
 
 loop:
 	VPSHUFB        Y11, Y9, Y0
@@ -2564,23 +2767,23 @@ loop:
 	VZEROUPPER
 	RET
 
-DATA constant57<>+0(SB)/8, $0x0000000000000000
-DATA constant57<>+8(SB)/8, $0x0000000000000000
-DATA constant57<>+16(SB)/8, $0x0000000000000001
-DATA constant57<>+24(SB)/8, $0x0000000000000000
-GLOBL constant57<>(SB), RODATA|NOPTR, $32
-
-DATA constant58<>+0(SB)/8, $0x0000000000000002
+DATA constant58<>+0(SB)/8, $0x0000000000000000
 DATA constant58<>+8(SB)/8, $0x0000000000000000
-DATA constant58<>+16(SB)/8, $0x0000000000000002
+DATA constant58<>+16(SB)/8, $0x0000000000000001
 DATA constant58<>+24(SB)/8, $0x0000000000000000
 GLOBL constant58<>(SB), RODATA|NOPTR, $32
 
-DATA constant59<>+0(SB)/8, $0x08090a0b0c0d0e0f
-DATA constant59<>+8(SB)/8, $0x0001020304050607
-DATA constant59<>+16(SB)/8, $0x08090a0b0c0d0e0f
-DATA constant59<>+24(SB)/8, $0x0001020304050607
+DATA constant59<>+0(SB)/8, $0x0000000000000002
+DATA constant59<>+8(SB)/8, $0x0000000000000000
+DATA constant59<>+16(SB)/8, $0x0000000000000002
+DATA constant59<>+24(SB)/8, $0x0000000000000000
 GLOBL constant59<>(SB), RODATA|NOPTR, $32
+
+DATA constant60<>+0(SB)/8, $0x08090a0b0c0d0e0f
+DATA constant60<>+8(SB)/8, $0x0001020304050607
+DATA constant60<>+16(SB)/8, $0x08090a0b0c0d0e0f
+DATA constant60<>+24(SB)/8, $0x0001020304050607
+GLOBL constant60<>(SB), RODATA|NOPTR, $32
 
 // func copyAVX512(dst uintptr, a uintptr, b uintptr, c uintptr, n int, u uint64, v uint64) int
 // Requires: AVX, AVX512F
@@ -3804,9 +4007,12 @@ loop0:
 	VANDPD       Z24, Z3, Z11
 	VBROADCASTSD constant2<>+0(SB), Z24
 	VCMPPD       $0x11, Z24, Z8, K1
-	VCMPPD       $0x11, Z24, Z9, K1, K1
-	VCMPPD       $0x11, Z24, Z10, K1, K1
-	VCMPPD       $0x11, Z24, Z11, K1, K1
+	VCMPPD       $0x11, Z24, Z9, K2
+	KANDB        K2, K1, K1
+	VCMPPD       $0x11, Z24, Z10, K2
+	KANDB        K2, K1, K1
+	VCMPPD       $0x11, Z24, Z11, K2
+	KANDB        K2, K1, K1
 	KMOVB        K1, R13
 	CMPL         R13, $0x000000ff
 	JNE          finish
@@ -3945,9 +4151,12 @@ loop0:
 	VANDPD       Z24, Z3, Z11
 	VBROADCASTSD constant2<>+0(SB), Z24
 	VCMPPD       $0x11, Z24, Z8, K1
-	VCMPPD       $0x11, Z24, Z9, K1, K1
-	VCMPPD       $0x11, Z24, Z10, K1, K1
-	VCMPPD       $0x11, Z24, Z11, K1, K1
+	VCMPPD       $0x11, Z24, Z9, K2
+	KANDB        K2, K1, K1
+	VCMPPD       $0x11, Z24, Z10, K2
+	KANDB        K2, K1, K1
+	VCMPPD       $0x11, Z24, Z11, K2
+	KANDB        K2, K1, K1
 	KMOVB        K1, R13
 	CMPL         R13, $0x000000ff
 	JNE          finish
@@ -4110,9 +4319,12 @@ loop0:
 	VANDPD       Z24, Z7, Z11
 	VBROADCASTSD constant21<>+0(SB), Z24
 	VCMPPD       $0x11, Z24, Z8, K1
-	VCMPPD       $0x11, Z24, Z9, K1, K1
-	VCMPPD       $0x11, Z24, Z10, K1, K1
-	VCMPPD       $0x11, Z24, Z11, K1, K1
+	VCMPPD       $0x11, Z24, Z9, K2
+	KANDB        K2, K1, K1
+	VCMPPD       $0x11, Z24, Z10, K2
+	KANDB        K2, K1, K1
+	VCMPPD       $0x11, Z24, Z11, K2
+	KANDB        K2, K1, K1
 	KMOVB        K1, R13
 	CMPL         R13, $0x000000ff
 	JNE          finish
@@ -4236,9 +4448,12 @@ loop0:
 	VANDPD       Z24, Z3, Z11
 	VBROADCASTSD constant34<>+0(SB), Z24
 	VCMPPD       $0x11, Z24, Z8, K1
-	VCMPPD       $0x11, Z24, Z9, K1, K1
-	VCMPPD       $0x11, Z24, Z10, K1, K1
-	VCMPPD       $0x11, Z24, Z11, K1, K1
+	VCMPPD       $0x11, Z24, Z9, K2
+	KANDB        K2, K1, K1
+	VCMPPD       $0x11, Z24, Z10, K2
+	KANDB        K2, K1, K1
+	VCMPPD       $0x11, Z24, Z11, K2
+	KANDB        K2, K1, K1
 	KMOVB        K1, R13
 	CMPL         R13, $0x000000ff
 	JNE          finish
@@ -4399,9 +4614,12 @@ loop0:
 	VANDPD       Z24, Z3, Z11
 	VBROADCASTSD constant34<>+0(SB), Z24
 	VCMPPD       $0x11, Z24, Z8, K1
-	VCMPPD       $0x11, Z24, Z9, K1, K1
-	VCMPPD       $0x11, Z24, Z10, K1, K1
-	VCMPPD       $0x11, Z24, Z11, K1, K1
+	VCMPPD       $0x11, Z24, Z9, K2
+	KANDB        K2, K1, K1
+	VCMPPD       $0x11, Z24, Z10, K2
+	KANDB        K2, K1, K1
+	VCMPPD       $0x11, Z24, Z11, K2
+	KANDB        K2, K1, K1
 	KMOVB        K1, R13
 	CMPL         R13, $0x000000ff
 	JNE          finish
@@ -4538,6 +4756,198 @@ finish:
 	VZEROUPPER
 	RET
 
+// func chainFromRowAVX512(dst uintptr, a uintptr, b uintptr, c uintptr, n int, u uint64, v uint64) int
+// Requires: AVX, AVX512F
+TEXT ·chainFromRowAVX512(SB), NOSPLIT, $0-64
+	MOVQ         dst+0(FP), DI
+	MOVQ         a+8(FP), SI
+	MOVQ         b+16(FP), R8
+	MOVQ         c+24(FP), R9
+	MOVQ         n+32(FP), R10
+	MOVQ         u+40(FP), R11
+	MOVQ         v+48(FP), R12
+	XORQ         AX, AX
+	VPBROADCASTQ R11, Z12
+	VPBROADCASTQ R12, Z16
+
+loop:
+	VMOVUPD     (R8), Z4
+	VMOVUPD     64(R8), Z5
+	VMOVUPD     128(R8), Z6
+	VMOVUPD     192(R8), Z7
+	VMOVUPD     (R9), Z8
+	VMOVUPD     64(R9), Z9
+	VMOVUPD     128(R9), Z10
+	VMOVUPD     192(R9), Z11
+	VFMADD213PD Z8, Z16, Z4
+	VFMADD213PD Z9, Z16, Z5
+	VFMADD213PD Z10, Z16, Z6
+	VFMADD213PD Z11, Z16, Z7
+	VMOVUPD     (SI), Z0
+	VMOVUPD     64(SI), Z1
+	VMOVUPD     128(SI), Z2
+	VMOVUPD     192(SI), Z3
+	VFMADD231PD Z0, Z12, Z4
+	VFMADD231PD Z1, Z12, Z5
+	VFMADD231PD Z2, Z12, Z6
+	VFMADD231PD Z3, Z12, Z7
+	VMOVUPD     Z4, (DI)
+	VMOVUPD     Z5, 64(DI)
+	VMOVUPD     Z6, 128(DI)
+	VMOVUPD     Z7, 192(DI)
+	ADDQ        $+256, DI
+	ADDQ        $+256, SI
+	ADDQ        $+256, R8
+	ADDQ        $+256, R9
+	ADDQ        $+32, AX
+	CMPQ        AX, R10
+	JCS         loop
+	MOVQ        AX, ret+56(FP)
+	VZEROUPPER
+	RET
+
+// func chainFromScalarAVX512(dst uintptr, a uintptr, b uintptr, c uintptr, n int, u uint64, v uint64) int
+// Requires: AVX, AVX512F
+TEXT ·chainFromScalarAVX512(SB), NOSPLIT, $0-64
+	MOVQ         dst+0(FP), DI
+	MOVQ         a+8(FP), SI
+	MOVQ         b+16(FP), R8
+	MOVQ         c+24(FP), R9
+	MOVQ         n+32(FP), R10
+	MOVQ         u+40(FP), R11
+	MOVQ         v+48(FP), R12
+	XORQ         AX, AX
+	VPBROADCASTQ R11, Z12
+	VPBROADCASTQ R12, Z16
+	VBROADCASTSD (R9), Z20
+
+loop:
+	VMOVUPD     (R8), Z4
+	VMOVUPD     64(R8), Z5
+	VMOVUPD     128(R8), Z6
+	VMOVUPD     192(R8), Z7
+	VFMADD213PD Z20, Z16, Z4
+	VFMADD213PD Z20, Z16, Z5
+	VFMADD213PD Z20, Z16, Z6
+	VFMADD213PD Z20, Z16, Z7
+	VMOVUPD     (SI), Z0
+	VMOVUPD     64(SI), Z1
+	VMOVUPD     128(SI), Z2
+	VMOVUPD     192(SI), Z3
+	VFMADD231PD Z0, Z12, Z4
+	VFMADD231PD Z1, Z12, Z5
+	VFMADD231PD Z2, Z12, Z6
+	VFMADD231PD Z3, Z12, Z7
+	VMOVUPD     Z4, (DI)
+	VMOVUPD     Z5, 64(DI)
+	VMOVUPD     Z6, 128(DI)
+	VMOVUPD     Z7, 192(DI)
+	ADDQ        $+256, DI
+	ADDQ        $+256, SI
+	ADDQ        $+256, R8
+	ADDQ        $+32, AX
+	CMPQ        AX, R10
+	JCS         loop
+	MOVQ        AX, ret+56(FP)
+	VZEROUPPER
+	RET
+
+// func chainFromProductAVX512(dst uintptr, a uintptr, b uintptr, c uintptr, n int, u uint64, v uint64) int
+// Requires: AVX, AVX512F
+TEXT ·chainFromProductAVX512(SB), NOSPLIT, $0-64
+	MOVQ         dst+0(FP), DI
+	MOVQ         a+8(FP), SI
+	MOVQ         b+16(FP), R8
+	MOVQ         c+24(FP), R9
+	MOVQ         n+32(FP), R10
+	MOVQ         u+40(FP), R11
+	MOVQ         v+48(FP), R12
+	XORQ         AX, AX
+	VPBROADCASTQ R11, Z12
+	VPBROADCASTQ R12, Z16
+	VBROADCASTSD (R9), Z20
+
+loop:
+	VMOVUPD     (R8), Z4
+	VMOVUPD     64(R8), Z5
+	VMOVUPD     128(R8), Z6
+	VMOVUPD     192(R8), Z7
+	VMULPD      Z4, Z16, Z4
+	VMULPD      Z5, Z16, Z5
+	VMULPD      Z6, Z16, Z6
+	VMULPD      Z7, Z16, Z7
+	VMOVUPD     (SI), Z0
+	VMOVUPD     64(SI), Z1
+	VMOVUPD     128(SI), Z2
+	VMOVUPD     192(SI), Z3
+	VFMADD231PD Z0, Z12, Z4
+	VFMADD231PD Z1, Z12, Z5
+	VFMADD231PD Z2, Z12, Z6
+	VFMADD231PD Z3, Z12, Z7
+	VMOVUPD     Z4, (DI)
+	VMOVUPD     Z5, 64(DI)
+	VMOVUPD     Z6, 128(DI)
+	VMOVUPD     Z7, 192(DI)
+	ADDQ        $+256, DI
+	ADDQ        $+256, SI
+	ADDQ        $+256, R8
+	ADDQ        $+32, AX
+	CMPQ        AX, R10
+	JCS         loop
+	MOVQ        AX, ret+56(FP)
+	VZEROUPPER
+	RET
+
+// func chainFromQuotientAVX512(dst uintptr, a uintptr, b uintptr, c uintptr, n int, u uint64, v uint64) int
+// Requires: AVX, AVX512F
+TEXT ·chainFromQuotientAVX512(SB), NOSPLIT, $0-64
+	MOVQ         dst+0(FP), DI
+	MOVQ         a+8(FP), SI
+	MOVQ         b+16(FP), R8
+	MOVQ         c+24(FP), R9
+	MOVQ         n+32(FP), R10
+	MOVQ         u+40(FP), R11
+	MOVQ         v+48(FP), R12
+	XORQ         AX, AX
+	VPBROADCASTQ R11, Z12
+	VPBROADCASTQ R12, Z16
+	VBROADCASTSD (R9), Z20
+
+loop:
+	VMOVUPD     (R8), Z4
+	VMOVUPD     64(R8), Z5
+	VMOVUPD     128(R8), Z6
+	VMOVUPD     192(R8), Z7
+	VDIVPD      Z4, Z20, Z8
+	VDIVPD      Z5, Z20, Z9
+	VDIVPD      Z6, Z20, Z10
+	VDIVPD      Z7, Z20, Z11
+	VFMADD213PD Z8, Z16, Z4
+	VFMADD213PD Z9, Z16, Z5
+	VFMADD213PD Z10, Z16, Z6
+	VFMADD213PD Z11, Z16, Z7
+	VMOVUPD     (SI), Z0
+	VMOVUPD     64(SI), Z1
+	VMOVUPD     128(SI), Z2
+	VMOVUPD     192(SI), Z3
+	VFMADD231PD Z0, Z12, Z4
+	VFMADD231PD Z1, Z12, Z5
+	VFMADD231PD Z2, Z12, Z6
+	VFMADD231PD Z3, Z12, Z7
+	VMOVUPD     Z4, (DI)
+	VMOVUPD     Z5, 64(DI)
+	VMOVUPD     Z6, 128(DI)
+	VMOVUPD     Z7, 192(DI)
+	ADDQ        $+256, DI
+	ADDQ        $+256, SI
+	ADDQ        $+256, R8
+	ADDQ        $+32, AX
+	CMPQ        AX, R10
+	JCS         loop
+	MOVQ        AX, ret+56(FP)
+	VZEROUPPER
+	RET
+
 // func uniformsAVX512(dst uintptr, a uintptr, b uintptr, c uintptr, n int, u uint64, v uint64) int
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·uniformsAVX512(SB), NOSPLIT, $0-64
@@ -4639,13 +5049,20 @@ loop:
 	VMOVUPD 128(SI), Z2
 	VMOVUPD 192(SI), Z3
 	VCMPPD  $0x12, Z0, Z4, K1
-	VCMPPD  $0x12, Z1, Z4, K1, K1
-	VCMPPD  $0x12, Z2, Z4, K1, K1
-	VCMPPD  $0x12, Z3, Z4, K1, K1
-	VCMPPD  $0x12, Z8, Z0, K1, K1
-	VCMPPD  $0x12, Z8, Z1, K1, K1
-	VCMPPD  $0x12, Z8, Z2, K1, K1
-	VCMPPD  $0x12, Z8, Z3, K1, K1
+	VCMPPD  $0x12, Z1, Z4, K2
+	KANDB   K2, K1, K1
+	VCMPPD  $0x12, Z2, Z4, K2
+	KANDB   K2, K1, K1
+	VCMPPD  $0x12, Z3, Z4, K2
+	KANDB   K2, K1, K1
+	VCMPPD  $0x12, Z8, Z0, K2
+	KANDB   K2, K1, K1
+	VCMPPD  $0x12, Z8, Z1, K2
+	KANDB   K2, K1, K1
+	VCMPPD  $0x12, Z8, Z2, K2
+	KANDB   K2, K1, K1
+	VCMPPD  $0x12, Z8, Z3, K2
+	KANDB   K2, K1, K1
 	KMOVB   K1, R13
 	CMPL    R13, $0x000000ff
 	JNE     finish
@@ -4767,13 +5184,13 @@ TEXT ·philoxAVX512(SB), NOSPLIT, $0-64
 	XORQ AX, AX
 
 loop:
-	VMOVUPD      constant60<>+0(SB), Z0
+	VMOVUPD      constant61<>+0(SB), Z0
 	VPBROADCASTQ R11, Z8
-	VMOVUPD      constant61<>+0(SB), Z1
+	VMOVUPD      constant62<>+0(SB), Z1
 	VPBROADCASTQ R11, Z9
-	VMOVUPD      constant62<>+0(SB), Z2
+	VMOVUPD      constant63<>+0(SB), Z2
 	VPBROADCASTQ R11, Z10
-	VMOVUPD      constant63<>+0(SB), Z3
+	VMOVUPD      constant64<>+0(SB), Z3
 	VPBROADCASTQ R11, Z11
 	VPBROADCASTQ R12, Z25
 	VPADDQ       Z25, Z0, Z0
@@ -5199,45 +5616,45 @@ loop:
 	VZEROUPPER
 	RET
 
-DATA constant60<>+0(SB)/8, $0x0000000000000000
-DATA constant60<>+8(SB)/8, $0x0000000000000004
-DATA constant60<>+16(SB)/8, $0x0000000000000001
-DATA constant60<>+24(SB)/8, $0x0000000000000005
-DATA constant60<>+32(SB)/8, $0x0000000000000002
-DATA constant60<>+40(SB)/8, $0x0000000000000006
-DATA constant60<>+48(SB)/8, $0x0000000000000003
-DATA constant60<>+56(SB)/8, $0x0000000000000007
-GLOBL constant60<>(SB), RODATA|NOPTR, $64
-
-DATA constant61<>+0(SB)/8, $0x0000000000000008
-DATA constant61<>+8(SB)/8, $0x000000000000000c
-DATA constant61<>+16(SB)/8, $0x0000000000000009
-DATA constant61<>+24(SB)/8, $0x000000000000000d
-DATA constant61<>+32(SB)/8, $0x000000000000000a
-DATA constant61<>+40(SB)/8, $0x000000000000000e
-DATA constant61<>+48(SB)/8, $0x000000000000000b
-DATA constant61<>+56(SB)/8, $0x000000000000000f
+DATA constant61<>+0(SB)/8, $0x0000000000000000
+DATA constant61<>+8(SB)/8, $0x0000000000000004
+DATA constant61<>+16(SB)/8, $0x0000000000000001
+DATA constant61<>+24(SB)/8, $0x0000000000000005
+DATA constant61<>+32(SB)/8, $0x0000000000000002
+DATA constant61<>+40(SB)/8, $0x0000000000000006
+DATA constant61<>+48(SB)/8, $0x0000000000000003
+DATA constant61<>+56(SB)/8, $0x0000000000000007
 GLOBL constant61<>(SB), RODATA|NOPTR, $64
 
-DATA constant62<>+0(SB)/8, $0x0000000000000010
-DATA constant62<>+8(SB)/8, $0x0000000000000014
-DATA constant62<>+16(SB)/8, $0x0000000000000011
-DATA constant62<>+24(SB)/8, $0x0000000000000015
-DATA constant62<>+32(SB)/8, $0x0000000000000012
-DATA constant62<>+40(SB)/8, $0x0000000000000016
-DATA constant62<>+48(SB)/8, $0x0000000000000013
-DATA constant62<>+56(SB)/8, $0x0000000000000017
+DATA constant62<>+0(SB)/8, $0x0000000000000008
+DATA constant62<>+8(SB)/8, $0x000000000000000c
+DATA constant62<>+16(SB)/8, $0x0000000000000009
+DATA constant62<>+24(SB)/8, $0x000000000000000d
+DATA constant62<>+32(SB)/8, $0x000000000000000a
+DATA constant62<>+40(SB)/8, $0x000000000000000e
+DATA constant62<>+48(SB)/8, $0x000000000000000b
+DATA constant62<>+56(SB)/8, $0x000000000000000f
 GLOBL constant62<>(SB), RODATA|NOPTR, $64
 
-DATA constant63<>+0(SB)/8, $0x0000000000000018
-DATA constant63<>+8(SB)/8, $0x000000000000001c
-DATA constant63<>+16(SB)/8, $0x0000000000000019
-DATA constant63<>+24(SB)/8, $0x000000000000001d
-DATA constant63<>+32(SB)/8, $0x000000000000001a
-DATA constant63<>+40(SB)/8, $0x000000000000001e
-DATA constant63<>+48(SB)/8, $0x000000000000001b
-DATA constant63<>+56(SB)/8, $0x000000000000001f
+DATA constant63<>+0(SB)/8, $0x0000000000000010
+DATA constant63<>+8(SB)/8, $0x0000000000000014
+DATA constant63<>+16(SB)/8, $0x0000000000000011
+DATA constant63<>+24(SB)/8, $0x0000000000000015
+DATA constant63<>+32(SB)/8, $0x0000000000000012
+DATA constant63<>+40(SB)/8, $0x0000000000000016
+DATA constant63<>+48(SB)/8, $0x0000000000000013
+DATA constant63<>+56(SB)/8, $0x0000000000000017
 GLOBL constant63<>(SB), RODATA|NOPTR, $64
+
+DATA constant64<>+0(SB)/8, $0x0000000000000018
+DATA constant64<>+8(SB)/8, $0x000000000000001c
+DATA constant64<>+16(SB)/8, $0x0000000000000019
+DATA constant64<>+24(SB)/8, $0x000000000000001d
+DATA constant64<>+32(SB)/8, $0x000000000000001a
+DATA constant64<>+40(SB)/8, $0x000000000000001e
+DATA constant64<>+48(SB)/8, $0x000000000000001b
+DATA constant64<>+56(SB)/8, $0x000000000000001f
+GLOBL constant64<>(SB), RODATA|NOPTR, $64
 
 // func zigguratAVX512(dst uintptr, a uintptr, b uintptr, c uintptr, n int, u uint64, v uint64) int
 // Requires: AVX, AVX512DQ, AVX512F
@@ -5406,7 +5823,7 @@ loop:
 	RET
 
 // func windowAVX512(dst uintptr, a uintptr, b uintptr, c uintptr, n int, u uint64, v uint64) int
-// Requires: AVX, AVX512DQ, AVX512F, POPCNT
+// Requires: AVX, AVX2, AVX512DQ, AVX512F, POPCNT
 TEXT ·windowAVX512(SB), NOSPLIT, $0-64
 	MOVQ         dst+0(FP), DI
 	MOVQ         a+8(FP), SI
@@ -5419,37 +5836,59 @@ TEXT ·windowAVX512(SB), NOSPLIT, $0-64
 	VPBROADCASTQ R11, Z0
 	VPBROADCASTQ R12, Z1
 	XORQ         BX, BX
-	XORQ         CX, CX
+	VXORPD       Z4, Z4, Z4
+	VBROADCASTSD constant56<>+0(SB), Z5
 
 loop:
 	VMOVUPD       (SI), Z2
-	VCMPPD        $0x11, Z0, Z2, K1
-	KMOVB         K1, DX
-	POPCNTL       DX, DX
-	ADDQ          DX, CX
-	VCMPPD        $0x12, Z2, Z0, K1
-	VCMPPD        $0x12, Z1, Z2, K1, K1
+	VCMPPD        $0x12, Z2, Z0, K2
+	VPADDQ        Z5, Z4, K2, Z4
+	VCMPPD        $0x12, Z1, Z2, K2, K1
 	KMOVB         K1, DX
 	VCOMPRESSPD.Z Z2, K1, Z2
 	VMOVUPD       Z2, (DI)(BX*8)
 	POPCNTL       DX, DX
 	ADDQ          DX, BX
 	VMOVUPD       64(SI), Z2
-	VCMPPD        $0x11, Z0, Z2, K1
-	KMOVB         K1, DX
-	POPCNTL       DX, DX
-	ADDQ          DX, CX
-	VCMPPD        $0x12, Z2, Z0, K1
-	VCMPPD        $0x12, Z1, Z2, K1, K1
+	VCMPPD        $0x12, Z2, Z0, K2
+	VPADDQ        Z5, Z4, K2, Z4
+	VCMPPD        $0x12, Z1, Z2, K2, K1
 	KMOVB         K1, DX
 	VCOMPRESSPD.Z Z2, K1, Z2
 	VMOVUPD       Z2, (DI)(BX*8)
 	POPCNTL       DX, DX
 	ADDQ          DX, BX
-	ADDQ          $+128, SI
-	ADDQ          $+16, AX
+	VMOVUPD       128(SI), Z2
+	VCMPPD        $0x12, Z2, Z0, K2
+	VPADDQ        Z5, Z4, K2, Z4
+	VCMPPD        $0x12, Z1, Z2, K2, K1
+	KMOVB         K1, DX
+	VCOMPRESSPD.Z Z2, K1, Z2
+	VMOVUPD       Z2, (DI)(BX*8)
+	POPCNTL       DX, DX
+	ADDQ          DX, BX
+	VMOVUPD       192(SI), Z2
+	VCMPPD        $0x12, Z2, Z0, K2
+	VPADDQ        Z5, Z4, K2, Z4
+	VCMPPD        $0x12, Z1, Z2, K2, K1
+	KMOVB         K1, DX
+	VCOMPRESSPD.Z Z2, K1, Z2
+	VMOVUPD       Z2, (DI)(BX*8)
+	POPCNTL       DX, DX
+	ADDQ          DX, BX
+	ADDQ          $+256, SI
+	ADDQ          $+32, AX
 	CMPQ          AX, R10
 	JCS           loop
+	VEXTRACTI64X4 $0x01, Z4, Y2
+	VPADDQ        Y2, Y4, Y4
+	VEXTRACTI128  $0x01, Y4, X2
+	VPADDQ        X2, X4, X4
+	VMOVQ         X4, DX
+	VPEXTRQ       $0x01, X4, CX
+	ADDQ          CX, DX
+	MOVQ          R10, CX
+	SUBQ          DX, CX
 	SHLQ          $0x20, CX
 	LEAQ          (CX)(BX*1), AX
 	MOVQ          AX, ret+56(FP)
@@ -5471,9 +5910,9 @@ TEXT ·aesCounterAVX512(SB), NOSPLIT, $0-64
 	VPINSRQ      $0x01, R11, X9, X9
 	VINSERTI128  $0x01, X9, Y9, Y9
 	VINSERTI64X4 $0x01, Y9, Z9, Z9
-	VPADDQ       constant64<>+0(SB), Z9, Z9
-	VMOVUPD      constant65<>+0(SB), Z10
-	VMOVUPD      constant66<>+0(SB), Z11
+	VPADDQ       constant65<>+0(SB), Z9, Z9
+	VMOVUPD      constant66<>+0(SB), Z10
+	VMOVUPD      constant67<>+0(SB), Z11
 
 loop:
 	VPSHUFB         Z11, Z9, Z0
@@ -5607,35 +6046,35 @@ loop:
 	VZEROUPPER
 	RET
 
-DATA constant64<>+0(SB)/8, $0x0000000000000000
-DATA constant64<>+8(SB)/8, $0x0000000000000000
-DATA constant64<>+16(SB)/8, $0x0000000000000001
-DATA constant64<>+24(SB)/8, $0x0000000000000000
-DATA constant64<>+32(SB)/8, $0x0000000000000002
-DATA constant64<>+40(SB)/8, $0x0000000000000000
-DATA constant64<>+48(SB)/8, $0x0000000000000003
-DATA constant64<>+56(SB)/8, $0x0000000000000000
-GLOBL constant64<>(SB), RODATA|NOPTR, $64
-
-DATA constant65<>+0(SB)/8, $0x0000000000000004
+DATA constant65<>+0(SB)/8, $0x0000000000000000
 DATA constant65<>+8(SB)/8, $0x0000000000000000
-DATA constant65<>+16(SB)/8, $0x0000000000000004
+DATA constant65<>+16(SB)/8, $0x0000000000000001
 DATA constant65<>+24(SB)/8, $0x0000000000000000
-DATA constant65<>+32(SB)/8, $0x0000000000000004
+DATA constant65<>+32(SB)/8, $0x0000000000000002
 DATA constant65<>+40(SB)/8, $0x0000000000000000
-DATA constant65<>+48(SB)/8, $0x0000000000000004
+DATA constant65<>+48(SB)/8, $0x0000000000000003
 DATA constant65<>+56(SB)/8, $0x0000000000000000
 GLOBL constant65<>(SB), RODATA|NOPTR, $64
 
-DATA constant66<>+0(SB)/8, $0x08090a0b0c0d0e0f
-DATA constant66<>+8(SB)/8, $0x0001020304050607
-DATA constant66<>+16(SB)/8, $0x08090a0b0c0d0e0f
-DATA constant66<>+24(SB)/8, $0x0001020304050607
-DATA constant66<>+32(SB)/8, $0x08090a0b0c0d0e0f
-DATA constant66<>+40(SB)/8, $0x0001020304050607
-DATA constant66<>+48(SB)/8, $0x08090a0b0c0d0e0f
-DATA constant66<>+56(SB)/8, $0x0001020304050607
+DATA constant66<>+0(SB)/8, $0x0000000000000004
+DATA constant66<>+8(SB)/8, $0x0000000000000000
+DATA constant66<>+16(SB)/8, $0x0000000000000004
+DATA constant66<>+24(SB)/8, $0x0000000000000000
+DATA constant66<>+32(SB)/8, $0x0000000000000004
+DATA constant66<>+40(SB)/8, $0x0000000000000000
+DATA constant66<>+48(SB)/8, $0x0000000000000004
+DATA constant66<>+56(SB)/8, $0x0000000000000000
 GLOBL constant66<>(SB), RODATA|NOPTR, $64
+
+DATA constant67<>+0(SB)/8, $0x08090a0b0c0d0e0f
+DATA constant67<>+8(SB)/8, $0x0001020304050607
+DATA constant67<>+16(SB)/8, $0x08090a0b0c0d0e0f
+DATA constant67<>+24(SB)/8, $0x0001020304050607
+DATA constant67<>+32(SB)/8, $0x08090a0b0c0d0e0f
+DATA constant67<>+40(SB)/8, $0x0001020304050607
+DATA constant67<>+48(SB)/8, $0x08090a0b0c0d0e0f
+DATA constant67<>+56(SB)/8, $0x0001020304050607
+GLOBL constant67<>(SB), RODATA|NOPTR, $64
 
 // func aesCounterAESNI(dst uintptr, a uintptr, b uintptr, c uintptr, n int, u uint64, v uint64) int
 // Requires: AES, AVX
@@ -5650,9 +6089,9 @@ TEXT ·aesCounterAESNI(SB), NOSPLIT, $0-64
 	XORQ    AX, AX
 	VMOVQ   R12, X9
 	VPINSRQ $0x01, R11, X9, X9
-	VPADDQ  constant67<>+0(SB), X9, X9
-	VMOVUPD constant68<>+0(SB), X10
-	VMOVUPD constant69<>+0(SB), X11
+	VPADDQ  constant68<>+0(SB), X9, X9
+	VMOVUPD constant69<>+0(SB), X10
+	VMOVUPD constant70<>+0(SB), X11
 
 loop:
 	VPSHUFB     X11, X9, X0
@@ -5786,17 +6225,17 @@ loop:
 	VZEROUPPER
 	RET
 
-DATA constant67<>+0(SB)/8, $0x0000000000000000
-DATA constant67<>+8(SB)/8, $0x0000000000000000
-GLOBL constant67<>(SB), RODATA|NOPTR, $16
-
-DATA constant68<>+0(SB)/8, $0x0000000000000001
+DATA constant68<>+0(SB)/8, $0x0000000000000000
 DATA constant68<>+8(SB)/8, $0x0000000000000000
 GLOBL constant68<>(SB), RODATA|NOPTR, $16
 
-DATA constant69<>+0(SB)/8, $0x08090a0b0c0d0e0f
-DATA constant69<>+8(SB)/8, $0x0001020304050607
+DATA constant69<>+0(SB)/8, $0x0000000000000001
+DATA constant69<>+8(SB)/8, $0x0000000000000000
 GLOBL constant69<>(SB), RODATA|NOPTR, $16
+
+DATA constant70<>+0(SB)/8, $0x08090a0b0c0d0e0f
+DATA constant70<>+8(SB)/8, $0x0001020304050607
+GLOBL constant70<>(SB), RODATA|NOPTR, $16
 
 // func aesBlocksAESNI(dst uintptr, a uintptr, b uintptr, c uintptr, n int, u uint64, v uint64) int
 // Requires: AES, AVX
@@ -5809,7 +6248,7 @@ TEXT ·aesBlocksAESNI(SB), NOSPLIT, $0-64
 	MOVQ    u+40(FP), R11
 	MOVQ    v+48(FP), R12
 	XORQ    AX, AX
-	VMOVUPD constant69<>+0(SB), X11
+	VMOVUPD constant70<>+0(SB), X11
 
 loop:
 	VMOVQ       8(DI), X0

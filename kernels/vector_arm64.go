@@ -25,6 +25,12 @@ var routinesNEON = routines{
 		Sin:    sinNEON,
 		Cos:    cosNEON,
 	},
+	chains: [chainStarts]routine{
+		fromRow:      chainFromRowNEON,
+		fromScalar:   chainFromScalarNEON,
+		fromProduct:  chainFromProductNEON,
+		fromQuotient: chainFromQuotientNEON,
+	},
 	uniforms:     uniformsNEON,
 	powerSums:    powerSumsNEON,
 	firstOutside: firstOutsideNEON,
@@ -113,6 +119,26 @@ func sinNEON(dst, a, b, c unsafe.Pointer, n int, u, v uint64) int
 //
 //go:noescape
 func cosNEON(dst, a, b, c unsafe.Pointer, n int, u, v uint64) int
+
+// chainFromRowNEON is the vector form of chain.portable.
+//
+//go:noescape
+func chainFromRowNEON(dst, a, b, c unsafe.Pointer, n int, u, v uint64) int
+
+// chainFromScalarNEON is the vector form of chain.portable.
+//
+//go:noescape
+func chainFromScalarNEON(dst, a, b, c unsafe.Pointer, n int, u, v uint64) int
+
+// chainFromProductNEON is the vector form of chain.portable.
+//
+//go:noescape
+func chainFromProductNEON(dst, a, b, c unsafe.Pointer, n int, u, v uint64) int
+
+// chainFromQuotientNEON is the vector form of chain.portable.
+//
+//go:noescape
+func chainFromQuotientNEON(dst, a, b, c unsafe.Pointer, n int, u, v uint64) int
 
 // uniformsNEON is the vector form of Uniform.
 //

@@ -19,14 +19,22 @@ func (s *Stream) normals(dst []float64, at Site) {
 	s.set.Candidates(dst, s.accepted[:], words, &edges)
 
 	// About one lane in 230 is not settled yet. Their second blocks are made together, to overlap the cipher's latency.
-	high, count := at.high(partMain), 0
+	// The search has one unpredictable branch, its end.
+	var open uint64 // a bit per group of 64 lanes with a miss
 	for group, accepted := range s.accepted[:(len(dst)+63)/64] {
-		for missed := ^accepted; missed != 0; missed &= missed - 1 {
-			i := 64*group + bits.TrailingZeros64(missed)
-			s.missed[count] = uint16(i)
-			s.retries[2*count], s.retries[2*count+1] = high, retryLow(at.Path+uint64(i), 1)
-			count++
-		}
+		_, full := bits.Add64(accepted, 1, 0)
+		open |= (1 - full) << (group & 63)
+	}
+	high, count := at.high(partMain), 0
+	for ; open != 0; count++ {
+		group := bits.TrailingZeros64(open)
+		accepted := s.accepted[group]
+		i := 64*group + bits.TrailingZeros64(^accepted)
+		s.missed[count] = uint16(i)
+		s.retries[2*count], s.retries[2*count+1] = high, retryLow(at.Path+uint64(i), 1)
+		s.accepted[group] = accepted | (accepted + 1)
+		_, full := bits.Add64(s.accepted[group], 1, 0)
+		open &^= full << (group & 63)
 	}
 	s.cipher.Blocks(s.retries[:(2*count+7)&^7])
 	for k, i := range s.missed[:count] {
@@ -44,7 +52,7 @@ func (l *lane) settle(z float64, word, first, second uint64) float64 {
 			return math.Copysign(l.tail(kernels.Uniform(first), kernels.Uniform(second)), z)
 		}
 		height := math.FMA(kernels.Uniform(first), heights[layer+1]-heights[layer], heights[layer])
-		if height < kernels.Exp.Of(-0.5*z*z) {
+		if underDensity(height, z, layer) {
 			return z
 		}
 		var accepted bool
@@ -54,6 +62,17 @@ func (l *lane) settle(z float64, word, first, second uint64) float64 {
 		}
 		first, second = l.next()
 	}
+}
+
+// underDensity reports whether height < exp(-z²/2), which is heights[layer] e^d for a d between 0 and 1.
+// Two short series bracket e^d, and leave few cases to the exponential.
+func underDensity(height, z float64, layer uint64) bool {
+	d := float64(0.5 * (edges[layer] - z) * (edges[layer] + z))
+	gap := height - float64(heights[layer]*(1+d+float64(0.5*d*d)))
+	if math.Abs(gap) > heights[layer]*(1e-12+float64(0.25*d*d*d)) {
+		return gap < 0
+	}
+	return height < kernels.Exp.Of(-0.5*z*z)
 }
 
 // tail draws from beyond the widest layer, by the method of Marsaglia (1964).

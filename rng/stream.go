@@ -52,7 +52,8 @@ func retryLow(path, attempt uint64) uint64 { return attempt<<48 | path%MaxPaths 
 // Draws are made in batches of this many paths.
 const batch = 512
 
-// A Stream is a generator with its working space. It serves one goroutine at a time, and allocates nothing as it draws.
+// A Stream is a generator with its working space. It serves one goroutine at a time.
+// It allocates nothing as it draws, except for AES on the portable kernels.
 type Stream struct {
 	set      *kernels.Set
 	cipher   kernels.Cipher

@@ -16,6 +16,9 @@ type Window struct {
 	below, atLow, atHigh uint64
 	counts               []uint64
 	values               []float64
+
+	// recent takes the counting and carries into counts. A run's windows then fit the cache, which whole words do not.
+	recent []uint8
 }
 
 type layout struct {
@@ -68,21 +71,52 @@ func (w *Window) Empty() Window { return Window{layout: w.layout, counts: make([
 func (w *Window) Add(set *kernels.Set, space, x []float64) {
 	below, inside := set.Window(space, x, w.low, w.high)
 	w.below += uint64(below)
-	low, high, counts, base, shift := w.low, w.high, w.counts, key(w.low), w.shift&63
+	if w.bins == 0 {
+		for _, v := range inside {
+			if !w.atEnd(v) {
+				w.values = append(w.values, v+0) // adding 0 turns -0 into 0
+			}
+		}
+		return
+	}
+	if w.recent == nil {
+		w.recent = make([]uint8, w.bins)
+	}
+	recent, low, scale, base, shift := w.recent, w.low, w.scale, key(w.low), w.shift&63
 	for _, v := range inside {
-		switch {
-		case !(v > low):
-			w.atLow++
-		case !(v < high):
-			w.atHigh++
-		case len(counts) == 0:
-			w.values = append(w.values, v+0) // adding 0 turns -0 into 0
-		case w.scale == 0:
-			counts[(key(v)-base)>>shift]++
-		default:
-			counts[int((v-low)*w.scale)]++
+		if w.atEnd(v) {
+			continue
+		}
+		bin := int((v - low) * scale)
+		if scale == 0 {
+			bin = int((key(v) - base) >> shift)
+		}
+		if recent[bin]++; recent[bin] == 0 {
+			w.counts[bin] += 256
 		}
 	}
+}
+
+// atEnd counts a value of the range if it is one of its ends.
+func (w *Window) atEnd(v float64) bool {
+	switch {
+	case !(v > w.low):
+		w.atLow++
+	case !(v < w.high):
+		w.atHigh++
+	default:
+		return false
+	}
+	return true
+}
+
+// binCounts returns the bins' counts, brought up to date.
+func (w *Window) binCounts() []uint64 {
+	for i, count := range w.recent {
+		w.counts[i] += uint64(count)
+	}
+	w.recent = nil
+	return w.counts
 }
 
 // Fits reports whether two windows can merge.
@@ -91,7 +125,7 @@ func (w *Window) Fits(other *Window) bool { return w.layout == other.layout }
 // Merge adds the counts of a window that fits.
 func (w *Window) Merge(other *Window) {
 	w.below, w.atLow, w.atHigh = w.below+other.below, w.atLow+other.atLow, w.atHigh+other.atHigh
-	for i, count := range other.counts {
+	for i, count := range other.binCounts() {
 		w.counts[i] += count
 	}
 	w.values = append(w.values, other.values...)
@@ -101,7 +135,7 @@ func (w *Window) Merge(other *Window) {
 func (w *Window) Encode(out *wire.Writer) {
 	out.Floats(w.low, w.high, w.scale)
 	out.Uints(uint64(w.shift), w.below, w.atLow, w.atHigh, uint64(w.bins))
-	out.Uints(w.counts...)
+	out.Uints(w.binCounts()...)
 	out.Uints(uint64(len(w.values)))
 	out.Floats(w.values...)
 }

@@ -95,3 +95,38 @@ func (e elementwise) emit(cpu isa, name string) string {
 	w.finish()
 	return name
 }
+
+// chain sets dst[i] = u a[i] + (v b[i] + first), where first is c[i], c[0], nothing, or c[0]/b[i].
+func chain(cpu isa, name, first string) string {
+	const a, b, sum slot = 0, 1, 2
+	w := start(cpu, name, cpu.ways())
+	outer, inner, scalar := w.register(3, 0), w.register(4, 0), w.register(5, 0)
+	w.splatGP(outer, argU)
+	w.splatGP(inner, argV)
+	moving := []gp{argDst, argA, argB}
+	if first == "Row" {
+		moving = append(moving, argC)
+	} else {
+		w.splat(scalar, argC, 0)
+	}
+	w.loop("loop", moving, func() {
+		w.read(b, argB)
+		switch first {
+		case "Row":
+			w.read(sum, argC)
+			w.mulAdd(b, inner, b, sum)
+		case "Scalar":
+			w.mulAdd(b, inner, b, scalar)
+		case "Product":
+			w.do(mul, b, inner, b)
+		case "Quotient":
+			w.do(div, sum, scalar, b)
+			w.mulAdd(b, inner, b, sum)
+		}
+		w.read(a, argA)
+		w.mulAdd(b, outer, a, b)
+		w.write(b, argDst, 0)
+	})
+	w.finish()
+	return name
+}

@@ -67,6 +67,10 @@ func (s *stubFile) table(cpu isa) {
 		name := op.emit(cpu, strings.ToLower(op.name)+suffix)
 		fmt.Fprintf(&s.tables, "%s: %s,\n", op.name, s.declare(name, "Op.Apply for "+op.name))
 	}
+	fmt.Fprint(&s.tables, "},\nchains: [chainStarts]routine{\n")
+	for _, first := range []string{"Row", "Scalar", "Product", "Quotient"} {
+		fmt.Fprintf(&s.tables, "from%s: %s,\n", first, s.declare(chain(cpu, "chainFrom"+first+suffix, first), "chain.portable"))
+	}
 	fmt.Fprint(&s.tables, "},\n")
 	for _, r := range []struct {
 		field, twin string

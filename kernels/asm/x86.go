@@ -178,12 +178,13 @@ func (x *x86) pick(dst vreg, when test, then, otherwise vreg) {
 	x.VBLENDVPD(x.v(avx2Mask), x.v(then), x.v(otherwise), x.v(dst))
 }
 
-// allHold leaves in dst one bit per lane in which every test holds. AVX-512 leaves them in K1 too.
+// allHold leaves in dst one bit per lane in which every test holds.
 func (x *x86) allHold(dst reg.GPPhysical, tests ...test) {
 	if x.masks() {
 		x.compare(tests[0], reg.K1)
 		for _, t := range tests[1:] {
-			x.compare(t, reg.K1, reg.K1)
+			x.compare(t, reg.K2) // a masked comparison would be shorter, but waits for the one before
+			x.KANDB(reg.K2, reg.K1, reg.K1)
 		}
 		x.KMOVB(reg.K1, dst.As32())
 		return

@@ -68,28 +68,35 @@ func (x *x86) storeAccepted(accepted test, first int) {
 	}
 }
 
-// window packs the values of a within [u, v] into dst. It returns their count, plus 2^32 times the count below u.
+// window packs the values of a within [u, v] into dst. It returns their count, plus 2^32 times the count that do not reach u.
 func (x *x86) window(name string) string {
-	const low, high, value, order vreg = 0, 1, 2, 3
+	const low, high, value, order, reached, one vreg = 0, 1, 2, 3, 4, 5
 	kept, below, mask, orders := x86GP[spare0], x86GP[spare1], x86GP[spare2], x86GP[argB]
-	w := start(x, name, 8/x.width*2)
+	w := start(x, name, 32/x.width)
 	x.splatGP(low, argU)
 	x.splatGP(high, argV)
 	x.XORQ(kept, kept)
-	x.XORQ(below, below)
+	x.binary(xor, reached, reached, reached)
+	x.constant(one, 1)
 	if !x.masks() {
 		x.LEAQ(x.data(packingOrders()...), orders)
 	}
 	w.loop("loop", []gp{argA}, func() {
 		for way := range w.count {
 			x.load(value, argA, 8*way*x.width)
-			x.allHold(mask, test{less, value, low})
-			x.POPCNTL(mask.As32(), mask.As32())
-			x.ADDQ(mask, below)
-			x.allHold(mask, test{lessOrEqual, low, value}, test{lessOrEqual, value, high})
+			reaches, within := test{lessOrEqual, low, value}, test{lessOrEqual, value, high}
 			if x.masks() {
+				x.compare(reaches, reg.K2)
+				x.VPADDQ(x.v(one), x.v(reached), reg.K2, x.v(reached))
+				x.compare(within, reg.K2, reg.K1)
+				x.KMOVB(reg.K1, mask.As32())
 				x.VCOMPRESSPD_Z(x.v(value), reg.K1, x.v(value))
 			} else {
+				x.compare(reaches, x.v(avx2Other))
+				x.VPSUBQ(x.v(avx2Other), x.v(reached), x.v(reached))
+				x.compare(within, x.v(avx2Mask))
+				x.binary(and, avx2Mask, avx2Mask, avx2Other)
+				x.VMOVMSKPD(x.v(avx2Mask), mask.As32())
 				x.SHLL(avo.U8(5), mask.As32())
 				x.VMOVUPD(avo.Mem{Base: orders, Index: mask, Scale: 1}, x.v(order))
 				x.VPERMPS(x.v(value), x.v(order), x.v(value))
@@ -100,6 +107,17 @@ func (x *x86) window(name string) string {
 		}
 	})
 	x.label("finish")
+	if x.masks() {
+		x.VEXTRACTI64X4(avo.U8(1), x.v(reached), vector(value, 4))
+		x.VPADDQ(vector(value, 4), vector(reached, 4), vector(reached, 4))
+	}
+	x.VEXTRACTI128(avo.U8(1), vector(reached, 4), vector(value, 2))
+	x.VPADDQ(vector(value, 2), vector(reached, 2), vector(reached, 2))
+	x.VMOVQ(vector(reached, 2), mask)
+	x.VPEXTRQ(avo.U8(1), vector(reached, 2), below)
+	x.ADDQ(below, mask)
+	x.MOVQ(x86GP[argN], below)
+	x.SUBQ(mask, below)
 	x.SHLQ(avo.U8(32), below)
 	x.LEAQ(avo.Mem{Base: below, Index: kept, Scale: 1}, x86GP[done])
 	x.end()

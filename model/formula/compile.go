@@ -42,6 +42,7 @@ type step struct {
 	op            kernels.Op
 	function      *Func
 	dst, operands []place
+	passedOn      bool // no step but the next reads its result
 }
 
 // Compile prepares assignments that take effect all at once, so that each sees the old values. The variables named in
@@ -195,6 +196,7 @@ func (c *compiler) reuseTemporaries() {
 		}
 	}
 	for i, s := range c.program.steps {
+		c.program.steps[i].passedOn = s.dst[0].name == "" && lastUse[s.dst[0]] == i+1
 		if s.function == nil { // only kernels may write over an operand
 			release(s.operands, i)
 		}

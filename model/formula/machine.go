@@ -40,13 +40,21 @@ func (p *Program) Bind(set *kernels.Set, lanes int, row func(name string) []floa
 		}
 		return rows
 	}
-	for _, s := range p.steps {
-		dst, operands := resolve(s.dst), resolve(s.operands)
-		if s.function != nil {
-			m.passes = append(m.passes, pass{function: s.function, time: &operands[0][0], x: operands[1:], out: dst})
-		} else {
-			m.passes = append(m.passes, pass{kernel: set.Bind(s.op, dst[0], operands...)})
+	calls := make([]kernels.Call, len(p.steps))
+	for i, s := range p.steps {
+		if s.function == nil {
+			calls[i] = set.Bind(s.op, resolve(s.dst)[0], resolve(s.operands)...)
 		}
+	}
+	for i := 0; i < len(calls); {
+		if s := p.steps[i]; s.function != nil {
+			operands := resolve(s.operands)
+			m.passes = append(m.passes, pass{function: s.function, time: &operands[0][0], x: operands[1:], out: resolve(s.dst)})
+			i++
+			continue
+		}
+		fused, count := set.Fuse(calls[i:], func(k int) bool { return p.steps[i+k].passedOn })
+		m.passes, i = append(m.passes, pass{kernel: fused}), i+count
 	}
 	return m
 }
