@@ -32,11 +32,13 @@ func verbs() []*cobra.Command {
 		simulateCommand(),
 		theoryCommand(),
 		validateCommand(),
+		convergeCommand(),
 		benchCommand(),
 		fitCommand(),
 		studyCommand(),
 		mergeCommand(),
 		statusCommand(),
+		listCommand(),
 	}
 }
 

@@ -19,8 +19,8 @@ type Step struct {
 	DW   []formula.Expr // each noise's increment
 	DZ   []formula.Expr // the integral over the step of each noise's increment so far
 
-	// Extra holds a further standard normal draw per noise, independent of the Brownian path. Draws that a scheme does
-	// not use are never made.
+	// Extra holds a further standard normal draw per noise, independent of the Brownian path and correlated as the
+	// noises are. Draws that a scheme does not use are never made.
 	Extra []formula.Expr
 }
 
@@ -30,8 +30,8 @@ func (s Step) At(f, t formula.Expr, x []formula.Expr) formula.Expr {
 		return f
 	}
 	values := map[string]expr{"t": t}
-	for i, name := range s.Components {
-		values[name] = x[i]
+	for _, i := range s.used(f) {
+		values[s.Components[i]] = s.collect(x[i])
 	}
 	return f.Replace(values)
 }
@@ -71,3 +71,33 @@ func (s Step) used(f expr) (components []int) {
 	}
 	return components
 }
+
+// collect tidies an expression that will be a function's argument, where the compiler leaves it as written.
+func (s Step) collect(f expr) expr {
+	return f.Collect(slices.Concat(s.T.Variables(), s.H.Variables())...)
+}
+
+// movers lists the noises that drive a component on which f depends. L is 0 for all others.
+func (s Step) movers(f expr) (noises []int) {
+	for _, i := range s.used(f) {
+		for j, b := range s.Diffusion[i] {
+			if b != (expr{}) {
+				noises = append(noises, j)
+			}
+		}
+	}
+	slices.Sort(noises)
+	return slices.Compact(noises)
+}
+
+// pair is the sum of the two iterated Itô integrals of noises j and k.
+func (s Step) pair(j, k int) expr { return s.DW[j].Mul(s.DW[k]).Sub(s.H.Scale(s.Rho(j, k))) }
+
+// triple is the sum of the six iterated Itô integrals of noises j, k and l.
+func (s Step) triple(j, k, l int) expr {
+	paired := s.DW[l].Scale(s.Rho(j, k)).Add(s.DW[k].Scale(s.Rho(j, l)), s.DW[j].Scale(s.Rho(k, l)))
+	return s.DW[j].Mul(s.DW[k], s.DW[l]).Sub(s.H.Mul(paired))
+}
+
+// late is the integral of the time so far against noise j.
+func (s Step) late(j int) expr { return s.H.Mul(s.DW[j]).Sub(s.DZ[j]) }

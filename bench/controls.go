@@ -1,0 +1,131 @@
+package bench
+
+import (
+	"math"
+	"slices"
+
+	"pathwise.example/pathwise/internal/sim"
+	"pathwise.example/pathwise/kernels"
+	"pathwise.example/pathwise/model/formula"
+)
+
+// Even on a shared path, a weak error of order h hides behind a strong error of order √h. Most of that noise is a sum over
+// the steps of polynomials in the increments, and such sums have known means; so they serve as control variates.
+//
+// Control k of a level is Σ Heₖ(ΔW/√h), with Heₖ a Hermite polynomial. If the solution is lognormal, errors in Xʳ are in
+// proportion to Xʳ, and the control is Xʳ (Σ Heₖ - n θᵏ): weighting by Xʳ moves each draw's mean to θ = r σ √h.
+// Control 0 is Xʳ itself, or 1.
+//
+// The last control serves where the solution is not known. It catches what a scheme misses of the path between its steps:
+// it is the difference of two runs of the reference scheme on the level, one with the Brownian bridges upside down.
+//
+// A pilot of other paths fits the weights, so they add no bias.
+const (
+	mirrorControl = 5
+	controlCount  = 6
+)
+
+type controls [controlCount]float64
+
+func hermiteRow(degree, noise int) string { return rowName(rowName("#hermite", degree)+".", noise) }
+
+func (s *study) hermiteProgram() *formula.Program {
+	var assignments []formula.Assignment
+	for j := range s.noises() {
+		draw := formula.Var(rowName(incrementRow, j)).Mul(formula.Num(1).Div(sim.H.Sqrt()))
+		before, polynomial := formula.Num(1), draw
+		for k := 1; k < mirrorControl; k++ {
+			assignments = append(assignments, formula.Assignment{To: hermiteRow(k, j), Value: formula.Var(hermiteRow(k, j)).Add(polynomial)})
+			before, polynomial = polynomial, formula.Apply(kernels.FMA, draw, polynomial, before.Scale(float64(-k)))
+		}
+	}
+	program, _ := formula.Compile(sim.Scalars, assignments...) // only Go functions can fail
+	return program
+}
+
+// fillControls writes each lane's controls for the moment of order r.
+func (s *study) fillControls(into []controls, v *level, truth [][]float64, r int) {
+	clear(into)
+	for j := range s.noises() {
+		theta, mean := 0.0, float64(v.steps)
+		if s.solution != nil {
+			theta = float64(r) * s.solution[j].sigma * math.Sqrt(v.h)
+		}
+		for k := range mirrorControl {
+			sums := v.rows[hermiteRow(k, j)]
+			for lane := range into {
+				weight, centred := 1.0, 1.0
+				if s.solution != nil {
+					if weight = truth[j][lane]; r == 2 {
+						weight *= weight
+					}
+				}
+				if k > 0 {
+					centred = sums[lane] - mean
+				}
+				into[lane][k] = math.FMA(weight, centred, into[lane][k])
+			}
+			mean = float64(mean * theta)
+		}
+	}
+	for i := 0; v.upright != nil && i < len(s.X0); i++ {
+		for lane, a := range v.upright.x[i] {
+			b := v.mirrored.x[i][lane]
+			// Any odd function of the two keeps the mean at 0. This one passes over paths on which the runs have gone wild.
+			difference, size := a-b, math.Abs(s.X0[i])+min(math.Abs(a), math.Abs(b))
+			if math.Abs(difference) <= size && finite(size) {
+				if r == 2 {
+					difference = float64(difference * min(max(a+b, -2*size), 2*size))
+				}
+				into[lane][mirrorControl] += difference
+			}
+		}
+	}
+}
+
+// controlMean is the mean of control 0. That of the others is 0.
+func (s *study) controlMean(r int) (mean float64) {
+	if s.solution == nil {
+		return float64(s.noises())
+	}
+	for _, l := range s.solution {
+		mean += l.moment(float64(r))
+	}
+	return mean
+}
+
+// regress returns the weights by least squares, with each path scaled by its control 0 so that no large one decides them.
+// They are 0 if a value is not finite.
+func regress(values []float64, all []controls) (weights controls) {
+	var columns [controlCount + 1][]float64
+	for lane, c := range all {
+		for k, x := range append(c[:], values[lane]) {
+			columns[k] = append(columns[k], x/c[0])
+		}
+	}
+	// Gram and Schmidt's method: shares[k][m] is how much of column k lies in column m.
+	var shares [controlCount][controlCount + 1]float64
+	for k := range controlCount {
+		size := dot(columns[k], columns[k])
+		for m := k + 1; size > 0 && m <= controlCount; m++ {
+			shares[k][m] = dot(columns[k], columns[m]) / size
+			for lane, x := range columns[k] {
+				columns[m][lane] = math.FMA(-shares[k][m], x, columns[m][lane])
+			}
+		}
+	}
+	for k := controlCount - 1; k >= 0; k-- {
+		weights[k] = shares[k][controlCount] - dot(shares[k][k+1:controlCount], weights[k+1:])
+	}
+	if slices.ContainsFunc(weights[:], func(w float64) bool { return !finite(w) }) {
+		return controls{}
+	}
+	return weights
+}
+
+func dot(a, b []float64) (sum float64) {
+	for i, x := range a {
+		sum = math.FMA(x, b[i], sum)
+	}
+	return sum
+}

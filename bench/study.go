@@ -1,0 +1,193 @@
+package bench
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"pathwise.example/pathwise/engine/scheme"
+	"pathwise.example/pathwise/internal/correlation"
+	"pathwise.example/pathwise/internal/fault"
+	"pathwise.example/pathwise/internal/sim"
+	"pathwise.example/pathwise/kernels"
+	"pathwise.example/pathwise/model"
+	"pathwise.example/pathwise/rng"
+)
+
+const (
+	mostSchemes = 64
+	mostLevels  = 32
+	mostSteps   = 1 << 30
+	mostPaths   = 1 << 40
+	leastPaths  = 16
+)
+
+// A study is a Config with its defaults filled in and its schemes compiled.
+type study struct {
+	Config
+	equation model.Equation
+	random   rng.Config
+	kernels  *kernels.Set
+	mixer    *kernels.Mixer // nil for independent noises
+	rank     int
+	lanes    int
+
+	methods    []*method
+	skipped    []Skip
+	solution   []lognormal // nil unless the solution is known path by path
+	candidates []*method   // otherwise the schemes that could be the reference, best first
+	reference  *method
+}
+
+func newStudy(config Config) (s *study, err error) {
+	if config.Model == nil {
+		return nil, fault.Input("a study needs a model")
+	}
+	s = &study{Config: config, equation: config.Model.Equation(), lanes: sim.TilePaths}
+	s.X0, s.random = sim.Starts(s.Model, s.X0), rng.Config{Seed: s.Seed, Generator: s.Generator, Kernel: s.Kernel}
+	if size := max(len(s.X0), s.noises()); size > 16 {
+		s.lanes = 64 // every scheme and step has rows of its own
+	}
+	if _, err := rng.New(s.random); err != nil {
+		return nil, err
+	}
+	s.kernels, _ = kernels.Select(s.Kernel) // rng.New has checked the name
+	if err := s.Model.CheckStart(s.X0, s.T0); err != nil {
+		return nil, err
+	}
+	s.Paths = cmp.Or(s.Paths, s.defaultPaths(20_000))
+	switch {
+	case s.Paths < leastPaths || s.Paths > mostPaths:
+		return nil, fault.Input("a study takes from %d to 2^40 paths; got %d", leastPaths, s.Paths)
+	case s.Workers < 0:
+		return nil, fault.Input("the number of workers cannot be negative; got %d", s.Workers)
+	}
+	s.solution = pathwiseSolution(s)
+	if err := s.chooseSteps(); err != nil {
+		return nil, err
+	}
+	if s.equation.Correlation != nil {
+		factor, ok := correlation.Factor(s.equation.Correlation)
+		if !ok {
+			return nil, fault.Input("the noises' correlation matrix is indefinite")
+		}
+		s.mixer, s.rank = s.kernels.NewMixer(factor), len(factor[0])
+	}
+	return s, s.chooseSchemes()
+}
+
+func (s *study) noises() int   { return len(s.equation.Diffusion[0]) }
+func (s *study) span() float64 { return s.T1 - s.T0 }
+
+func (s *study) defaultPaths(budget uint64) uint64 { return max(256, budget/uint64(len(s.X0))) }
+
+func doublings(last uint64) (steps []uint64) {
+	for n := uint64(4); n <= last; n *= 2 {
+		steps = append(steps, n)
+	}
+	return steps
+}
+
+func (s *study) chooseSteps() error {
+	if s.Steps = slices.Compact(slices.Sorted(slices.Values(s.Steps))); len(s.Steps) == 0 {
+		if s.Steps = doublings(1024); s.ReferenceSteps != 0 && s.solution != nil {
+			s.Steps = doublings(max(4, min(1024, s.ReferenceSteps)))
+		} else if s.ReferenceSteps != 0 {
+			s.Steps = doublings(max(4, min(1024, s.ReferenceSteps/16)))
+		}
+	}
+	finest := slices.Max(s.Steps)
+	switch {
+	case len(s.Steps) > mostLevels:
+		return fault.Input("a study takes at most %d numbers of steps; got %d", mostLevels, len(s.Steps))
+	case s.Steps[0] == 0 || max(finest, s.ReferenceSteps) > mostSteps:
+		return fault.Input("a number of steps must be from 1 to 2^30")
+	}
+	common := uint64(1)
+	for _, n := range s.Steps {
+		if common *= n / gcd(common, n); common > mostSteps || s.ReferenceSteps == 0 && common > max(1<<16, 256*finest) {
+			return fault.Input("the steps %v share no grid of a practical size; take numbers that divide one another, such as 16,32,64", s.Steps)
+		}
+	}
+	if s.ReferenceSteps == 0 {
+		for s.ReferenceSteps = common; s.solution == nil && (s.ReferenceSteps < max(16*finest, 4096) || s.ReferenceSteps%2 == 1); {
+			s.ReferenceSteps *= 2
+		}
+	}
+	switch {
+	case s.ReferenceSteps%common != 0:
+		return fault.Input("the reference's %d steps must be a multiple of each of %v", s.ReferenceSteps, s.Steps)
+	case s.solution == nil && (s.ReferenceSteps%2 == 1 || s.ReferenceSteps == finest):
+		return fault.Input("this model needs a finer run as its reference, with an even number of steps above %d; got %d", finest, s.ReferenceSteps)
+	}
+	_, err := sim.NewGrid(sim.GridSpec{T0: s.T0, T1: s.T1, Steps: s.ReferenceSteps, At: []float64{s.T1}})
+	return err
+}
+
+func gcd(a, b uint64) uint64 {
+	for b != 0 {
+		a, b = b, a%b
+	}
+	return a
+}
+
+func (s *study) chooseSchemes() error {
+	if len(s.Schemes) > mostSchemes {
+		return fault.Input("a study takes at most %d schemes; got %d", mostSchemes, len(s.Schemes))
+	}
+	asked := s.Schemes
+	if len(asked) == 0 {
+		asked = slices.DeleteFunc(scheme.All(), func(c scheme.Scheme) bool { return c.Next == nil })
+	}
+	for _, c := range asked {
+		c, err := sim.ChooseScheme(s.Model, c)
+		if err != nil {
+			return err
+		}
+		switch m, err := s.compile(c); {
+		case err != nil && len(s.Schemes) == 0:
+			s.skipped = append(s.skipped, Skip{c.Name, err.Error()})
+		case err != nil:
+			return fmt.Errorf("scheme %s does not apply: %w", c.Name, err)
+		case slices.ContainsFunc(s.methods, func(other *method) bool { return other.Name == c.Name }):
+			return fault.Input("the scheme %s is given twice", c.Name)
+		default:
+			s.methods = append(s.methods, m)
+		}
+	}
+	if s.solution == nil {
+		s.candidates = s.referenceCandidates()
+	}
+	return nil
+}
+
+// refine moves on to finer steps, and reports that it did, if the caller left them open and a strong order is still on
+// its way down: a small noise hides the true order behind the drift's error until the steps are short.
+func (s *study) refine(asked Config, r *Result) bool {
+	const budget = 1 << 26 // path-steps at the finest level
+	unsettled := func(o Order) bool { return o.Kind == Strong && o.Claimed > 0 && o.Order > o.Claimed+0.05 }
+	finest := 8 * slices.Max(s.Steps)
+	paths := cmp.Or(asked.Paths, s.defaultPaths(min(4096, budget/finest)))
+	if len(asked.Steps) > 0 || asked.ReferenceSteps != 0 || s.solution == nil || finest > 1<<16 ||
+		paths*finest*uint64(len(s.X0)) > 2*budget || !slices.ContainsFunc(r.Orders, unsettled) {
+		return false
+	}
+	if _, err := sim.NewGrid(sim.GridSpec{T0: s.T0, T1: s.T1, Steps: finest, At: []float64{s.T1}}); err != nil {
+		return false // the times are too large for such steps
+	}
+	s.Steps, s.ReferenceSteps, s.Paths = doublings(finest), finest, paths
+	return true
+}
+
+// closedForms returns the sums of the components' first two moments at T1.
+func (s *study) closedForms() (mean, square float64) {
+	laws, err := s.Model.Laws(s.X0, s.T0, s.T1)
+	if err != nil {
+		return math.NaN(), math.NaN()
+	}
+	for _, law := range laws {
+		mean, square = mean+law.Mean(), square+law.Variance()+law.Mean()*law.Mean()
+	}
+	return mean, square
+}

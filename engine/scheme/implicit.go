@@ -1,0 +1,40 @@
+package scheme
+
+import "pathwise.example/pathwise/model/formula"
+
+// Drift-implicit Euler (Higham, Mao and Stuart, 2002): the new state y solves y = x + drift(t+h, y) h + diffusion(t, x) dW.
+var implicit = Scheme{
+	Name: "implicit", Summary: "drift-implicit Euler, for stiff drifts", Applies: "any noise", Strong: 0.5, Weak: 1, StrongAdditive: 1,
+	Next: func(s Step) ([]expr, error) {
+		next, end := make([]expr, len(s.X)), s.T.Add(s.H)
+		for _, block := range s.blocks() {
+			if level, rate, ok := s.linearDrift(block); ok {
+				i, gain := block[0], formula.Num(1).Div(formula.Num(1).Sub(s.At(rate, end, nil).Mul(s.H)))
+				next[i] = s.addNoise(s.X[i].Add(s.At(level, end, nil).Mul(s.H)), i).Mul(gain)
+				continue
+			}
+			solver, err := newNewton(s, block)
+			if err != nil {
+				return nil, err
+			}
+			inputs := []expr{s.H}
+			for _, i := range block {
+				inputs = append(inputs, s.X[i], s.collect(s.addNoise(s.X[i], i)))
+			}
+			for k, y := range (&formula.Func{Outputs: len(block), Run: solver.solve}).Call(end, inputs) {
+				next[block[k]] = y
+			}
+		}
+		return next, nil
+	},
+}
+
+// linearDrift writes a lone component's drift as level + rate x, if it has that form.
+func (s Step) linearDrift(block []int) (level, rate expr, ok bool) {
+	if len(block) > 1 || s.needDerivatives() != nil {
+		return level, rate, false
+	}
+	a, name := s.Drift[block[0]], s.Components[block[0]]
+	level, rate = a.Replace(map[string]expr{name: {}}), a.Diff(name)
+	return level, rate, s.used(rate) == nil && s.agree(a, level.Add(rate.Mul(formula.Var(name))))
+}
