@@ -29,7 +29,9 @@ const (
 	// understates skewness, so the bound on it is the stricter.
 	mostKnownSkewness, mostSampleSkewness = 0.25, 0.1
 	// No score goes beyond this, so that a certain failure is still a number.
-	largestZ = 1e9
+	largestZ = 9999
+
+	outOfRange = "the closed form is infinite, or beyond the range of numbers"
 )
 
 // rounding bounds the relative error that arithmetic alone leaves in a path.
@@ -48,7 +50,9 @@ func (p *plan) compare(e evidence, want expectation) comparison {
 	switch {
 	case want.mean != want.mean:
 	case !finite(want.mean):
-		c.doubt = "the closed form is infinite, or beyond the range of numbers"
+		c.doubt = outOfRange
+	case !finite(e.se) && e.n >= fewestUnits:
+		c.doubt = "its standard error is beyond the range of numbers"
 	case math.Abs(want.skewness) > mostKnownSkewness*root && e.n >= fewestUnits,
 		(!known || want.skewness != want.skewness) && math.Abs(e.skewness) > mostSampleSkewness*root && e.n >= fewestUnits && excess > 0:
 		c.doubt = "the tails are too heavy for this many paths, so neither the value nor its standard error can be trusted"
@@ -56,8 +60,6 @@ func (p *plan) compare(e evidence, want expectation) comparison {
 		c.doubt = "there are too few paths to trust a z-score"
 	case excess <= 0:
 		c.z = 0
-	case !finite(e.se):
-		c.doubt = "its standard error is beyond the range of numbers"
 	case e.se == 0 && !known && !p.noiseless():
 		c.doubt = "every path gave the same value, so the standard error says nothing"
 	default:
@@ -118,7 +120,10 @@ func (p *plan) compareShare(e evidence, count, exact float64) comparison {
 // compareQuantile scores an order statistic: the kth is at most x exactly if k or more values are, and their number is binomial.
 func (p *plan) compareQuantile(e *quantileEstimate, law model.Law) comparison {
 	c, x := comparison{exact: law.Quantile(float64(e.q)), z: absent}, e.value()
-	if !finite(x) {
+	if !finite(c.exact) {
+		c.doubt = outOfRange
+	}
+	if !finite(x) || !finite(c.exact) {
 		return c
 	}
 	underflow := 0x1p-1020
@@ -138,7 +143,7 @@ func (p *plan) compareQuantile(e *quantileEstimate, law model.Law) comparison {
 	_, atMost := special.BinomialTails(k, n, upTo)
 	atLeast, _ := special.BinomialTails(k-1, n, under)
 	if c.z = score(atMost, atLeast, (x-c.exact)/e.se()); c.z != c.z {
-		c.doubt = "the closed form is beyond the range of numbers"
+		c.doubt = outOfRange
 	}
 	return c
 }
@@ -171,7 +176,7 @@ func (r *report) judge() {
 	switch {
 	case seen[Fail]:
 		r.Verdict = Fail
-	case seen[Inconclusive] || seen[Pass] && r.DroppedPaths > 0:
+	case seen[Inconclusive] || r.DroppedPaths > 0:
 		r.Verdict = Inconclusive
 	case seen[Pass]:
 		r.Verdict = Pass

@@ -85,13 +85,29 @@ func TestBoundaryPolicies(t *testing.T) {
 	within(t, last(t, run(t, Config{Model: box, X0: []float64{0.1}, T1: 1, Steps: 1, Boundary: "reflect", Paths: 50_000}), "x", "variance", 0), 1.0/12, 0)
 }
 
+func TestASquareRootTypedWithoutADomainKeepsItsPaths(t *testing.T) {
+	r := run(t, Config{Model: custom("0.04-x", "0.8*sqrt(x)"), X0: []float64{0.04}, T1: 1, Paths: 20_000})
+	if within(t, last(t, r, "x", "mean", 0), 0.04, 0); r.DroppedPaths != 0 || r.BadPaths == 0 {
+		t.Errorf("%d bad paths, %d dropped", r.BadPaths, r.DroppedPaths)
+	}
+}
+
+func TestValuesBeyondTheRangeOfSquaresAreNotFailed(t *testing.T) {
+	for _, x0 := range []float64{1e-200, 1e-100, 1e100, 1e200} {
+		r := run(t, Config{Model: gbm(0, 0.2), X0: []float64{x0}, T1: 1, Paths: 1000})
+		if wantVerdict(t, r, Inconclusive); last(t, r, "x", "mean", 0).SE == 0 || last(t, r, "x", "quantile", 0.5).Verdict != Pass {
+			t.Errorf("x0 = %v: %+v", x0, r.Rows[len(r.Rows)-5:])
+		}
+	}
+}
+
 func TestOverflowIsDroppedAndCounted(t *testing.T) {
 	for _, config := range []Config{
 		{Model: custom("-x^3", "1"), X0: []float64{10}, T1: 2, Dt: 0.1, Paths: 5000},
 		{Model: gbm(800, 0.1), X0: []float64{1}, T1: 1, Paths: 100, Antithetic: true},
 	} {
 		r := run(t, config)
-		if r.DroppedPaths != config.Paths || r.BadPaths != config.Paths || !math.IsNaN(last(t, r, "x", "mean", 0).Value) || r.Verdict == Pass {
+		if r.DroppedPaths != config.Paths || r.BadPaths != config.Paths || !math.IsNaN(last(t, r, "x", "mean", 0).Value) || r.Verdict != Inconclusive {
 			t.Errorf("%d dropped, verdict %s, %+v", r.DroppedPaths, r.Verdict, last(t, r, "x", "mean", 0))
 		}
 	}
@@ -150,6 +166,7 @@ func TestBadConfigsNameTheCause(t *testing.T) {
 		"is taken":             func(c *Config) { c.Observe = []Observable{{"sigma", "x"}} },
 		`unknown name "y"`:     func(c *Config) { c.Observe = []Observable{{"z", "y"}} },
 		"must be below":        func(c *Config) { c.Lower, c.Upper = new(2.0), new(1.0) },
+		"outside its domain":   func(c *Config) { c.Model, c.X0[0] = custom("0", "sqrt(x)"), -1 },
 		"workers":              func(c *Config) { c.Workers = -1 },
 	} {
 		config := Config{Model: gbm(0, 1), X0: []float64{1}, T1: 1, Progress: func(_, _ uint64) { t.Error("work began") }}

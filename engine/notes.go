@@ -25,7 +25,7 @@ func (r *report) addNotes(worstSE float64) {
 	}
 	if r.DroppedPaths > 0 {
 		r.note("%d of %d paths overflowed, became undefined or left the domain, and were dropped; the rows describe only the rest. "+
-			"Shorter steps, another scheme or another boundary policy may keep them", r.DroppedPaths, r.Paths)
+			"Shorter steps, another scheme, a declared domain or another boundary policy may keep them", r.DroppedPaths, r.Paths)
 	}
 	if p.TargetSE > 0 && worstSE > p.TargetSE {
 		r.note("the target standard error %v was not reached: after the most paths allowed it is %.3g", p.TargetSE, worstSE)

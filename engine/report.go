@@ -35,7 +35,7 @@ func (r *report) units(a, b int) stats.Moments { return r.moments(measure{a, b, 
 func (r *report) add(component, quantity string, arg, value, se float64, c comparison) {
 	if !finite(value) {
 		value, se, c.z = absent, absent, absent
-		if c.exact == c.exact {
+		if c.exact == c.exact && c.doubt == "" {
 			c.doubt = "the simulated value is not a finite number"
 		}
 	} else if !finite(se) {

@@ -121,9 +121,7 @@ func frequent(op Op, scalars uint64, dst, a, b, c []float64) bool {
 			dst[i] = k / x
 		}
 	case form{Log, 0}:
-		for i, x := range a[:len(dst)] {
-			dst[i] = log(x)
-		}
+		logs(dst, a)
 	default:
 		return false
 	}

@@ -40,9 +40,18 @@ func expm1(x float64) float64 {
 	return exp(x) - 1
 }
 
+func isNormal(x float64) bool { return math.Float64bits(x)-1<<52 < 2046<<52 }
+
+// logParts splits x into 2^e (1+f), with 1+f between √½ and √2. Then ln(1+f) = 2 atanh(-s).
+func logParts(x float64) (e, f, s float64) {
+	shifted := math.Float64bits(x) + (oneBits - halfRoot2Bits)
+	m := math.Float64frombits(shifted&(1<<52-1) + halfRoot2Bits)
+	return float64(int64(shifted>>52) - 1023), m - 1, (m - 1) / (-1 - m)
+}
+
 func log(x float64) float64 {
-	bias := int64(1023)
-	if !(x >= 0x1p-1022 && x <= math.MaxFloat64) {
+	scaled := 0.0
+	if !isNormal(x) {
 		switch {
 		case x == 0:
 			return math.Inf(-1)
@@ -51,17 +60,37 @@ func log(x float64) float64 {
 		case !(x < 1):
 			return x
 		}
-		x, bias = x*0x1p54, bias+54
+		x, scaled = x*0x1p54, 54
 	}
-	// x = 2^e m with m between √½ and √2, and ln m = 2 atanh(-s).
-	shifted := math.Float64bits(x) + (oneBits - halfRoot2Bits)
-	e := float64(int64(shifted>>52) - bias)
-	m := math.Float64frombits(shifted&(1<<52-1) + halfRoot2Bits)
-	f := m - 1
-	s := f / (-1 - m)
-	z, c := s*s, &logSeries
-	p := math.FMA(math.FMA(math.FMA(math.FMA(math.FMA(math.FMA(c[0], z, c[1]), z, c[2]), z, c[3]), z, c[4]), z, c[5]), z, c[6])
+	e, f, s := logParts(x)
+	e -= scaled
+	z, p := s*s, logSeries[0]
+	for _, c := range logSeries[1:] {
+		p = math.FMA(p, z, c)
+	}
 	return math.FMA(e, ln2High, math.FMA(e, ln2Low, math.FMA(math.FMA(p, z, f), s, f)))
+}
+
+// logs is log for a slice. Each result is a long chain of dependent operations, so four are advanced together.
+func logs(dst, x []float64) {
+	for len(x) >= 4 && isNormal(x[0]) && isNormal(x[1]) && isNormal(x[2]) && isNormal(x[3]) {
+		var e, f, s [4]float64
+		for k, v := range x[:4] {
+			e[k], f[k], s[k] = logParts(v)
+		}
+		z0, z1, z2, z3 := s[0]*s[0], s[1]*s[1], s[2]*s[2], s[3]*s[3]
+		p0, p1, p2, p3 := logSeries[0], logSeries[0], logSeries[0], logSeries[0]
+		for _, c := range logSeries[1:] {
+			p0, p1, p2, p3 = math.FMA(p0, z0, c), math.FMA(p1, z1, c), math.FMA(p2, z2, c), math.FMA(p3, z3, c)
+		}
+		for k, p := range [4]float64{p0, p1, p2, p3} {
+			dst[k] = math.FMA(e[k], ln2High, math.FMA(e[k], ln2Low, math.FMA(math.FMA(p, s[k]*s[k], f[k]), s[k], f[k])))
+		}
+		dst, x = dst[4:], x[4:]
+	}
+	for i, v := range x {
+		dst[i] = log(v)
+	}
 }
 
 func log1p(x float64) float64 {

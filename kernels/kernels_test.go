@@ -172,3 +172,29 @@ func TestCallsAllocateNothing(t *testing.T) {
 		}
 	})
 }
+
+func BenchmarkKernels(b *testing.B) {
+	rows, r := NewRows(2, 512), rand.New(rand.NewPCG(1, 2))
+	x, y := rows.Row(0), rows.Row(1)
+	copy(x, sample(r, len(x), false))
+	for _, s := range available() {
+		var sums PowerSums
+		for _, c := range []struct {
+			name string
+			run  func()
+		}{
+			{"fma", func() { s.Do(FMA, y, x[:1], x, x) }},
+			{"exp", func() { s.Do(Exp, y, x) }},
+			{"log", func() { s.Do(Log, y, x) }},
+			{"firstOutside", func() { s.FirstOutside(x, 0, 1e9) }},
+			{"window", func() { s.Window(y, x, 1, 1.2) }},
+			{"powerSums", func() { sums.Of(s, x, 1) }},
+		} {
+			b.Run(s.name+"/"+c.name, func(b *testing.B) {
+				for b.Loop() {
+					c.run()
+				}
+			})
+		}
+	}
+}

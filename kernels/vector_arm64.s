@@ -2663,27 +2663,26 @@ TEXT ·firstOutsideNEON(SB), NOSPLIT, $0-64
 	MOVD u+40(FP), R5
 	MOVD v+48(FP), R6
 	MOVD ZR, R7
-	VDUP R5, V4.D2
-	VDUP R6, V8.D2
+	VDUP R5, V8.D2
+	VDUP R6, V9.D2
 loop:
 	FMOVQ 0(R1), F0
 	FMOVQ 16(R1), F1
 	FMOVQ 32(R1), F2
 	FMOVQ 48(R1), F3
-	WORD $0x6e64e41e // fcmge v30, v0, v4
-	WORD $0x6e64e43f // fcmge v31, v1, v4
+	WORD $0x4ee1f404 // fmin v4, v0, v1
+	WORD $0x4ee3f447 // fmin v7, v2, v3
+	WORD $0x4ee7f484 // fmin v4, v4, v7
+	WORD $0x4e61f405 // fmax v5, v0, v1
+	WORD $0x4e63f447 // fmax v7, v2, v3
+	WORD $0x4e67f4a5 // fmax v5, v5, v7
+	WORD $0x4e61d406 // fadd v6, v0, v1
+	WORD $0x4e63d447 // fadd v7, v2, v3
+	WORD $0x4e67d4c6 // fadd v6, v6, v7
+	WORD $0x6e68e49e // fcmge v30, v4, v8
+	WORD $0x6e65e53f // fcmge v31, v9, v5
 	VAND V31.B16, V30.B16, V30.B16
-	WORD $0x6e64e45f // fcmge v31, v2, v4
-	VAND V31.B16, V30.B16, V30.B16
-	WORD $0x6e64e47f // fcmge v31, v3, v4
-	VAND V31.B16, V30.B16, V30.B16
-	WORD $0x6e60e51f // fcmge v31, v8, v0
-	VAND V31.B16, V30.B16, V30.B16
-	WORD $0x6e61e51f // fcmge v31, v8, v1
-	VAND V31.B16, V30.B16, V30.B16
-	WORD $0x6e62e51f // fcmge v31, v8, v2
-	VAND V31.B16, V30.B16, V30.B16
-	WORD $0x6e63e51f // fcmge v31, v8, v3
+	WORD $0x4e66e4df // fcmeq v31, v6, v6
 	VAND V31.B16, V30.B16, V30.B16
 	VMOV V30.D[0], R12
 	VMOV V30.D[1], R13

@@ -1,7 +1,6 @@
 package model
 
 import (
-	"math"
 	"slices"
 
 	"pathwise.example/pathwise/internal/fault"
@@ -18,18 +17,16 @@ type Equation struct {
 	Domains     []Domain
 }
 
-// A Domain is the closed range that a component lives in.
-type Domain struct {
-	Lower, Upper float64 // infinite where there is no bound
-	Policy       string  // what a scheme's step beyond it leads to, unless the run says otherwise
-}
-
-var wholeLine = Domain{math.Inf(-1), math.Inf(1), "drop"}
-
-func halfLine(policy string) Domain { return Domain{0, math.Inf(1), policy} }
-
 // Equation returns the model's equation, with the parameters' values in place.
 func (m *Model) Equation() Equation {
+	eq := m.equation()
+	if m.custom != nil {
+		eq.settleDomains()
+	}
+	return eq
+}
+
+func (m *Model) equation() Equation {
 	eq := Equation{Components: m.Components(), Correlation: cloneMatrix(m.correlation)}
 	if m.custom != nil {
 		m.custom.fill(&eq, m.params)
@@ -97,7 +94,7 @@ func (eq Equation) Correction(i int) (sum formula.Expr) {
 
 // Coefficients writes the Itô drift and diffusion of a one-dimensional model at the points (t[i], x[i]).
 func (m *Model) Coefficients(drift, diffusion, t, x []float64) error {
-	eq := m.Equation()
+	eq := m.equation()
 	if len(eq.Components) != 1 || len(t) != len(x) || len(drift) != len(x) || len(diffusion) != len(x) {
 		return fault.Input("coefficients need a model with one component, and slices of one length")
 	}

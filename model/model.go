@@ -79,8 +79,8 @@ func newProcess(name string, params Params) (process, error) {
 	if err := checkParams(name, params, builtins[i].Params); err != nil {
 		return nil, err
 	}
-	if params["sigma"] < 0 || params["sigma"] > 1e150 {
-		return nil, fault.Input("%s needs sigma from 0 to 1e150; got %v", name, params["sigma"])
+	if sigma := params["sigma"]; sigma != 0 && (sigma < 1e-150 || sigma > 1e150) { // its square must be a number too
+		return nil, fault.Input("%s needs a sigma of 0, or from 1e-150 to 1e150; got %v", name, sigma)
 	}
 	return builtins[i].build(params)
 }
@@ -158,10 +158,6 @@ func (m *Model) checkStart(component int, x0, t0 float64) error {
 	case m.custom == nil:
 		if err := m.processes[component].checkStart(x0, t0); err != nil {
 			return fault.Input("%s needs %w", m.name, err)
-		}
-	default:
-		if d := m.custom.domains[component]; x0 < d.Lower || x0 > d.Upper {
-			return fault.Input("%s starts at %v, outside its domain from %v to %v", m.components[component], x0, d.Lower, d.Upper)
 		}
 	}
 	return nil

@@ -107,7 +107,7 @@ func TestBadModelsNameTheCause(t *testing.T) {
 		`did you mean "sigma"`:    start("gbm", Params{"a": 1, "sigm": 1}, 1, 0),
 		"a value for sigma":       start("gbm", Params{"a": 1}, 1, 0),
 		"finite":                  start("gbm", Params{"a": math.NaN(), "sigma": 1}, 1, 0),
-		"sigma from 0":            start("gbm", Params{"a": 1, "sigma": -1}, 1, 0),
+		"sigma of 0, or":          start("gbm", Params{"a": 1, "sigma": -1}, 1, 0),
 		"x0 above 0":              start("gbm", Params{"a": 1, "sigma": 1}, 0, 0),
 		"-sigma²/2 = -0.5":        start("rayleigh", Params{"a": -0.5, "b": 0, "sigma": 1}, 1, 0),
 		"t0 above 0":              start("weibull", Params{"alpha": 1, "beta": 1, "sigma": 1}, 1, 0),
@@ -136,6 +136,18 @@ func TestCoefficients(t *testing.T) {
 		drift, diffusion := make([]float64, 2), make([]float64, 2)
 		if err := m.Coefficients(drift, diffusion, []float64{1, 2}, []float64{2, 3}); err != nil || fmt.Sprint(drift, diffusion) != "[13 37] [4 9]" {
 			t.Errorf("got %v %v %v", drift, diffusion, err)
+		}
+	}
+}
+
+func TestDomainsAreInferredFromTheFormulas(t *testing.T) {
+	inf := math.Inf(1)
+	for diffusion, want := range map[string]Domain{
+		"sqrt(x)": {0, inf, "truncate"}, "2*x^0.7": {0, inf, "truncate"}, "sqrt(x*(1-x))": {0, 1, "truncate"}, "x*log(x)": {0, inf, "reflect"},
+		"1/sqrt(x)": {0, inf, "reflect"}, "1/x": wholeLine, "sqrt(abs(x))": wholeLine, "sqrt(x-2)": wholeLine, "sqrt(t-2)*x": wholeLine,
+	} {
+		if got := must(Custom(System{Components: []Component{{Drift: "1-x", Diffusion: diffusion}}})).Equation().Domains[0]; got != want {
+			t.Errorf("%s: %v, want %v", diffusion, got, want)
 		}
 	}
 }

@@ -98,6 +98,9 @@ func (s *simulation) writeText(w io.Writer, result *engine.Result) error {
 		if r.Verdict == engine.Unchecked {
 			cells[4] = nil
 		}
+		if !(math.Abs(r.Exact-r.Value) < 1e4*r.SE) {
+			cells[2] = r.Exact // the value's digits are no guide to a number so far from it
+		}
 		return cells[:len(columns)]
 	})
 	run := s.runInfo()
@@ -141,6 +144,8 @@ func explainVerdict(result *engine.Result) string {
 	scored := counts[engine.Pass] + counts[engine.Fail]
 	text := fmt.Sprintf("%d of %d checks pass; the largest |z| is %.1f and the limit %.1f", counts[engine.Pass], scored, largestZ, result.Threshold)
 	switch open := counts[engine.Inconclusive]; {
+	case result.Verdict == engine.Inconclusive && result.DroppedPaths > 0:
+		return "the rows leave out " + counted(result.DroppedPaths, "dropped path")
 	case scored+open == 0:
 		return "there are no closed forms to compare with"
 	case scored == 0:

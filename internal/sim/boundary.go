@@ -27,6 +27,11 @@ func bounded(d model.Domain) bool { return !math.IsInf(d.Lower, 0) || !math.IsIn
 
 func (p *Plan) setPolicies() error {
 	domains := p.Equation.Domains
+	for i, d := range domains {
+		if x0 := p.X0[i]; x0 < d.Lower || x0 > d.Upper {
+			return fault.Input("%s starts at %v, outside its domain from %v to %v", p.Equation.Components[i], x0, d.Lower, d.Upper)
+		}
+	}
 	switch {
 	case p.Boundary == "":
 		return nil

@@ -53,8 +53,13 @@ func (a Moments) about(d float64) Moments {
 	return a
 }
 
-// Variance returns the unbiased estimate, or NaN for a single value.
-func (a Moments) Variance() float64 { return a.M2 / (a.N - 1) }
+// Variance returns the unbiased estimate, or NaN for a single value or for values so small that their squares underflow.
+func (a Moments) Variance() float64 {
+	if a.M2 < 1e-290 && a.Mean != 0 && math.Abs(a.Mean) < 1e-130 {
+		return math.NaN()
+	}
+	return a.M2 / (a.N - 1)
+}
 
 // MeanSE returns the mean's standard error.
 func (a Moments) MeanSE() float64 { return math.Sqrt(a.Variance() / a.N) }

@@ -34,6 +34,8 @@ const (
 	sub
 	mul
 	div
+	lesser // undefined for NaN
+	greater
 	and
 	or
 	xor

@@ -82,7 +82,10 @@ func (n *neon) binary(op binaryOp, dst, a, b vreg) {
 	if float, ok := map[binaryOp]struct {
 		mnemonic string
 		opcode   uint32
-	}{add: {"fadd", 0x4E60D400}, sub: {"fsub", 0x4EE0D400}, mul: {"fmul", 0x6E60DC00}, div: {"fdiv", 0x6E60FC00}}[op]; ok {
+	}{
+		add: {"fadd", 0x4E60D400}, sub: {"fsub", 0x4EE0D400}, mul: {"fmul", 0x6E60DC00}, div: {"fdiv", 0x6E60FC00},
+		lesser: {"fmin", 0x4EE0F400}, greater: {"fmax", 0x4E60F400},
+	}[op]; ok {
 		n.word(float.mnemonic, float.opcode, dst, a, b)
 		return
 	}

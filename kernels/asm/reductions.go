@@ -26,16 +26,22 @@ func powerSums(cpu isa, name string) string {
 	return name
 }
 
-// firstOutside stops at the first group of a with a value that is not within [u, v].
+// firstOutside stops at or before the first group of a with a value that is not within [u, v].
 func firstOutside(cpu isa, name string) string {
 	const x slot = 0
-	w := start(cpu, name, cpu.ways())
-	low, high := w.register(1, 0), w.register(2, 0)
+	const least, most, sum, temp, low, high vreg = 4, 5, 6, 7, 8, 9
+	w := start(cpu, name, 4)
 	w.splatGP(low, argU)
 	w.splatGP(high, argV)
 	w.loop("loop", []gp{argA}, func() {
 		w.read(x, argA)
-		w.jumpUnlessAll(append(w.tests(lessOrEqual, low, x), w.tests(lessOrEqual, x, high)...), "finish")
+		// Comparisons are the scarce instruction, so four registers are folded first. The sum is NaN if any value is.
+		for i, op := range []binaryOp{lesser, greater, add} {
+			w.binary(op, least+vreg(i), 0, 1)
+			w.binary(op, temp, 2, 3)
+			w.binary(op, least+vreg(i), least+vreg(i), temp)
+		}
+		w.jumpUnlessAll([]test{{lessOrEqual, low, least}, {lessOrEqual, most, high}, {equal, sum, sum}}, "finish")
 	})
 	w.finish()
 	return name

@@ -133,7 +133,7 @@ func (x *x86) constant(dst vreg, values ...uint64) {
 func (x *x86) binary(op binaryOp, dst, a, b vreg) {
 	map[binaryOp]func(...avo.Op){
 		add: x.VADDPD, sub: x.VSUBPD, mul: x.VMULPD, div: x.VDIVPD, and: x.VANDPD, or: x.VORPD, xor: x.VXORPD,
-		addInt: x.VPADDQ, mulLow32: x.VPMULUDQ, zipLow: x.VUNPCKLPD, zipHigh: x.VUNPCKHPD,
+		lesser: x.VMINPD, greater: x.VMAXPD, addInt: x.VPADDQ, mulLow32: x.VPMULUDQ, zipLow: x.VUNPCKLPD, zipHigh: x.VUNPCKHPD,
 	}[op](x.v(b), x.v(a), x.v(dst))
 }
 
