@@ -25,7 +25,7 @@ type longVerb interface {
 	// settings points to the spec: every setting that affects the numbers, as the JSON result shows them.
 	settings() any
 	// plan checks the spec, writes its defaults into it, and makes the job of one shard, without doing any work.
-	// It refuses a setting that cannot be sharded. progress is never nil.
+	// It refuses a setting that cannot be sharded. After --wait it is called again, for the whole run.
 	plan(shard, shards int, progress func(done, total uint64)) (cluster.Job, error)
 	// report prints the result of the job that plan made last, which by now holds the whole run's work.
 	// It calls ready before it prints, to clear the progress bar.

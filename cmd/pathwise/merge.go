@@ -67,16 +67,24 @@ func (m *merger) run(cmd *cobra.Command, paths []string) error {
 func reportMerged(cmd *cobra.Command, verb longVerb, set *cluster.Set) error {
 	bar := newProgress("replay")
 	defer bar.clear()
-	progress := bar.callback()
-	if progress == nil {
-		progress = func(_, _ uint64) {}
-	}
-	job, err := verb.plan(0, 1, progress)
+	show, quiet := bar.callback(), false
+	job, err := verb.plan(0, 1, func(done, total uint64) {
+		if !quiet {
+			cmd.PrintErrln("warning: the shards do not resolve a quantile, so merge replays every path; --quantiles none avoids that in a new run")
+			quiet = true
+		}
+		if show != nil {
+			show(done, total)
+		}
+	})
 	if err != nil {
 		return err
 	}
 	if err := set.LoadInto(cmd.Context(), job); err != nil {
 		return err
 	}
-	return verb.report(cmd, bar.clear)
+	return verb.report(cmd, func() {
+		bar.clear()
+		quiet = true // what follows is the saving of paths
+	})
 }

@@ -95,7 +95,7 @@ func (l *longRun) submit(cmd *cobra.Command, o *options, verb longVerb, run clus
 
 func (l *longRun) submission(cmd *cobra.Command, o *options, verb longVerb) (s cluster.Submission, err error) {
 	s = cluster.Submission{
-		Workers: o.workers.asInt(), Sbatch: l.slurm.sbatch, MaxRunning: l.slurm.maxRunning.asInt(), DryRun: l.slurm.dryRun,
+		Workers: o.workers.asInt(), Sbatch: l.slurm.sbatch, MaxRunning: l.slurm.maxRunning.asInt(), DryRun: l.slurm.dryRun, Waits: l.slurm.wait,
 		MergeFlags: passOn(cmd, "kernel", "max-memory"), OutputFlags: passOn(cmd, "format", "out", "plot", "save-paths", "check"),
 		TaskFlags: slices.Concat([]string{"--checkpoint-every=" + cmp.Or(l.every, taskInterval).String()}, passOn(cmd, "kernel"), verb.taskFlags()),
 		Out:       cmd.OutOrStdout(), Warnings: cmd.ErrOrStderr(),

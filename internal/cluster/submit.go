@@ -22,6 +22,7 @@ type Submission struct {
 	Sbatch           []string // from SbatchOptions
 	MaxRunning       int      // tasks of an array at a time, if limited
 	DryRun           bool     // write and show the scripts, and show the commands in place of running them
+	Waits            bool     // the caller will print the result
 
 	Out, Warnings io.Writer
 }
@@ -44,6 +45,9 @@ func (f *Folder) Submit(ctx context.Context, s Submission) error {
 	missing := status.shards[stateMissing]
 	if len(missing) == 0 && (status.merge != "" || status.complete()) {
 		fmt.Fprintln(s.Out, "nothing to submit for", strings.Join(status.Lines(), "\n"))
+		if len(s.OutputFlags) > 0 && !s.Waits {
+			fmt.Fprintln(s.Warnings, "warning: no new job writes this command's output; add --wait, or use pathwise merge", quote(f.dir))
+		}
 		return nil
 	}
 	var after []uint64

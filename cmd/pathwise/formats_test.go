@@ -1,0 +1,171 @@
+package main
+
+import (
+	"bytes"
+	"encoding/json"
+	"flag"
+	"fmt"
+	"math"
+	"os"
+	"strings"
+	"testing"
+)
+
+var makeFixtures = flag.Bool("make-fixtures", false, "write the samples of the current formats again; never for formats that were released")
+
+const (
+	fixtures  = "testdata/formats/v1"
+	savePaths = "simulate --spec simulate.toml --paths 3 --quantiles none --save-paths "
+)
+
+// inFixtures moves the test to a copy of the fixtures, since resuming a checkpoint changes it.
+func inFixtures(t *testing.T) {
+	folder := t.TempDir()
+	if err := os.CopyFS(folder, os.DirFS(fixtures)); err != nil {
+		t.Fatal(err)
+	}
+	t.Chdir(folder)
+}
+
+// TestMakeFixtures writes all of them but the run files, series.csv and slurm/jobs.json.
+func TestMakeFixtures(t *testing.T) {
+	if !*makeFixtures {
+		t.Skip("needs -make-fixtures")
+	}
+	t.Chdir(fixtures)
+	for _, verb := range []string{"simulate", "study"} {
+		line := verb + " --spec " + verb + ".toml"
+		printedBy(t, line, "--out", verb+".json")
+		printedBy(t, line, "--shard", "0/2", "--out", verb+"-0.shard")
+		printedBy(t, line, "--shard", "1/2", "--out", verb+"-1.shard")
+		os.Remove(verb + ".checkpoint")
+		interruptAtOnce(t, line, verb+".checkpoint")
+	}
+	printedBy(t, "fit gompertz series.csv --out fit.json")
+	printedBy(t, savePaths+"paths.csv")
+	printedBy(t, savePaths+"paths.npy")
+	folder := t.TempDir()
+	withoutSlurm(t)
+	if status := run(t.Context(), append(strings.Fields("simulate --spec simulate.toml --slurm 2 --dry-run --dir"), folder)); status != 0 {
+		t.Fatalf("exit status %d", status)
+	}
+	if spec, err := os.ReadFile(folder + "/spec.json"); err != nil || os.WriteFile("slurm/spec.json", spec, 0o666) != nil {
+		t.Fatal("cannot copy spec.json")
+	}
+}
+
+// withoutSlurm keeps a test from any real cluster. The verbs must then be run in this process.
+func withoutSlurm(t *testing.T) { t.Setenv("PATH", t.TempDir()) }
+
+func TestFixturesGiveTheRecordedNumbers(t *testing.T) {
+	inFixtures(t)
+	for _, verb := range []string{"simulate", "study"} {
+		for _, line := range []string{"V --spec V.toml", "V --spec V.json", "merge V-1.shard V-0.shard", "V --spec V.toml --checkpoint V.checkpoint"} {
+			wantRecorded(t, strings.ReplaceAll(line, "V", verb), verb+".json", 0)
+		}
+	}
+	wantRecorded(t, "simulate --spec slurm/spec.json", "simulate.json", 0)
+	wantRecorded(t, "fit --spec fit.json", "fit.json", 1e-6)
+	printedBy(t, "simulate --spec fit.json --paths 100")
+}
+
+func TestAnOldCheckpointIsResumedAndNotRecomputed(t *testing.T) {
+	inFixtures(t)
+	for _, verb := range []string{"simulate", "study"} {
+		cmd := pathwiseCommand(t, strings.ReplaceAll("V --spec V.toml --checkpoint V.checkpoint", "V", verb))
+		err := cmd.Run()
+		if log := fmt.Sprint(cmd.Stderr); err != nil || !strings.Contains(log, "resuming") || strings.Contains(log, "0.0%") {
+			t.Errorf("%s: %v\n%s", verb, err, log)
+		}
+	}
+}
+
+func TestAnOldSlurmFolderOpens(t *testing.T) {
+	inFixtures(t)
+	if err := os.Mkdir("slurm/shards", 0o777); err != nil || os.Rename("simulate-1.shard", "slurm/shards/1.shard") != nil {
+		t.Fatal("cannot put a shard in the folder")
+	}
+	withoutSlurm(t)
+	var printed bytes.Buffer
+	cmd := statusCommand()
+	cmd.SetArgs([]string{"slurm"})
+	cmd.SetOut(&printed)
+	cmd.SetErr(&printed)
+	// It looks for squeue only if it has read the jobs.
+	if err := cmd.Execute(); err != nil || !strings.Contains(printed.String(), "done: shard 1\n") || !strings.Contains(printed.String(), "squeue") {
+		t.Errorf("%v\n%s", err, &printed)
+	}
+}
+
+func TestSavedPathsKeepTheirLayout(t *testing.T) {
+	inFixtures(t)
+	for _, name := range []string{"paths.csv", "paths.npy"} {
+		printedBy(t, savePaths+"new-"+name)
+		want, err := os.ReadFile(name)
+		if got, _ := os.ReadFile("new-" + name); err != nil || !bytes.Equal(got, want) {
+			t.Errorf("%s has changed: %v", name, err)
+		}
+	}
+}
+
+// wantRecorded runs a command, and wants all that a JSON result recorded; a later release may add to it.
+func wantRecorded(t *testing.T, line, file string, tolerance float64) {
+	printedBy(t, line, "--out", "new.json")
+	var documents [2]any
+	for i, name := range []string{"new.json", file} {
+		if text, err := os.ReadFile(name); err != nil || json.Unmarshal(text, &documents[i]) != nil {
+			t.Fatalf("cannot read %s: %v", name, err)
+		}
+	}
+	if found := departure(documents[0], documents[1], tolerance); found != "" {
+		t.Errorf("%s: %s", line, found)
+	}
+}
+
+// departure finds the first recorded value that is not there. Wording is free, and so are the last digits of closed forms.
+func departure(got, recorded any, tolerance float64) string {
+	switch recorded := recorded.(type) {
+	case map[string]any:
+		object, _ := got.(map[string]any)
+		for key, value := range recorded {
+			within := tolerance
+			switch key {
+			case "run", "notes", "sentence", "reason":
+				continue
+			case "exact", "z", "threshold":
+				within = max(within, 1e-9)
+			}
+			if found := departure(object[key], value, within); found != "" {
+				return "/" + key + found
+			}
+		}
+		return ""
+	case []any:
+		list, _ := got.([]any)
+		if len(list) != len(recorded) {
+			return fmt.Sprintf(" has %d items, not %d", len(list), len(recorded))
+		}
+		for i := range list {
+			if found := departure(list[i], recorded[i], tolerance); found != "" {
+				return fmt.Sprint("/", i, found)
+			}
+		}
+		return ""
+	case float64:
+		if x, ok := got.(float64); ok && math.Abs(x-recorded) <= tolerance*(1+math.Abs(recorded)) {
+			return ""
+		}
+	default:
+		if got == recorded {
+			return ""
+		}
+	}
+	return fmt.Sprintf(" is %v, not %v", got, recorded)
+}
+
+func TestALastBitIsADeparture(t *testing.T) {
+	row := func(value float64) any { return map[string]any{"results": []any{map[string]any{"value": value}}} }
+	if found := departure(row(math.Nextafter(0.1, 1)), row(0.1), 0); !strings.HasPrefix(found, "/results/0/value") {
+		t.Errorf("found %q", found)
+	}
+}
