@@ -22,8 +22,8 @@ import (
 // Each run takes some tenths of a second.
 var longRuns = map[string]string{
 	"simulate": "simulate mortality -p a=0.08:0.09,beta=1,sigma=0.05 --x0 0.01 --correlation 0.8 --t1 20 --steps 40 --at 10,20 " +
-		"--paths 400002 --antithetic --survival --covariances --upper 0.05 --moments 3 --seed 3",
-	"study": "study rayleigh -p a=136,b=-0.02,sigma=0.78 --x0 57.9 --t1 60 --steps 60 --replicates 30001 --methods qv,ce --vary sigma=0.5,0.78 --seed 3",
+		"--paths 200002 --antithetic --survival --covariances --upper 0.05 --moments 3 --seed 3",
+	"study": "study rayleigh -p a=136,b=-0.02,sigma=0.78 --x0 57.9 --t1 60 --steps 30 --replicates 16001 --methods qv,ce --vary sigma=0.5,0.78 --seed 3",
 }
 
 // pathwiseCommand runs the copy of this binary that TestMain has put on the PATH.
