@@ -68,7 +68,7 @@ func studyCommand() *cobra.Command {
 func mergedStudy(m *merger) longVerb { return &studying{options: m.options, merging: &m.resultFlags} }
 
 func (s *studying) run(cmd *cobra.Command, args []string) error {
-	if err := s.loadSpec(cmd, &s.studySpec); err != nil {
+	if err := s.loadSpec(cmd, &s.studySpec, &simulateOutputs{}); err != nil {
 		return err
 	}
 	if err := s.resolve(args, s.spec); err != nil {

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
-	"strings"
 
 	"pathwise.example/pathwise/estimate/study"
 	"pathwise.example/pathwise/internal/report"
@@ -39,26 +38,26 @@ func (s *studying) charts(result *study.Result) (charts []report.Chart) {
 	return charts
 }
 
+// traceCurves lists every parameter's curves, so that their order and colours agree. Those that lack this one have no points.
 func traceCurves(groups []measures, param string, axis int) (curves []methodCurve) {
 	for _, m := range groups {
-		if m[0].Parameter != param {
-			continue
-		}
-		label := []string{m[0].Method}
+		label := m[0].Method
 		for i, setting := range m[0].Cell.Settings {
 			if i != axis {
-				label = append(label, setting.String())
+				label += ", " + setting.String()
 			}
 		}
-		i := slices.IndexFunc(curves, func(c methodCurve) bool { return c.label == strings.Join(label, ", ") })
+		i := slices.IndexFunc(curves, func(c methodCurve) bool { return c.label == label })
 		if i < 0 {
-			i, curves = len(curves), append(curves, methodCurve{label: strings.Join(label, ", ")})
+			i, curves = len(curves), append(curves, methodCurve{label: label})
 		}
 		x := float64(i + 1)
 		if axis >= 0 {
 			x = m[0].Cell.Settings[axis].Value
 		}
-		curves[i].x, curves[i].points = append(curves[i].x, x), append(curves[i].points, m)
+		if m[0].Parameter == param {
+			curves[i].x, curves[i].points = append(curves[i].x, x), append(curves[i].points, m)
+		}
 	}
 	return curves
 }
@@ -72,8 +71,10 @@ func (s *studying) panels(frame report.Chart, param string, curves []methodCurve
 		spread.Title = fmt.Sprintf("%s: mean estimate, and quantiles %v to %v", param, slices.Min(q), slices.Max(q))
 	}
 	for i, c := range curves {
-		color := i
-		if color >= referenceColor {
+		color, first := i, spread.Lines == nil
+		if c.points == nil {
+			continue
+		} else if color >= referenceColor {
 			color++
 		}
 		truth := report.Line{X: c.x, Style: report.Dashed, Color: referenceColor}
@@ -86,10 +87,10 @@ func (s *studying) panels(frame report.Chart, param string, curves []methodCurve
 		level := func(y float64) report.Line {
 			return report.Line{X: truth.X, Y: slices.Repeat([]float64{y}, len(truth.X)), Style: report.Dashed, Color: referenceColor}
 		}
-		if i == 0 || len(c.x) == 1 {
+		if first || len(c.x) == 1 {
 			bias.Lines, coverage.Lines = append(bias.Lines, level(0)), append(coverage.Lines, level(s.Level.orZero()))
 		}
-		if i == 0 {
+		if first {
 			truth.Label = "truth"
 		}
 		bias.Lines, coverage.Lines = append(bias.Lines, c.line("bias", color)), append(coverage.Lines, c.line("coverage", color))

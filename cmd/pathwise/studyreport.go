@@ -44,7 +44,7 @@ type studyCell struct {
 }
 
 type studyIncident struct {
-	Cell       map[string]any  `json:"cell"`
+	Cell       map[string]any  `json:"cell,omitzero"`
 	Method     string          `json:"method"`
 	Status     estimate.Status `json:"status"`
 	Count      uint64          `json:"count"`

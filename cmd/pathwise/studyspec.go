@@ -60,6 +60,14 @@ type stressSpec struct {
 	Missing       number `json:"missing,omitzero"`
 }
 
+// simulateOutputs are the keys of a run file for simulate that say what to report, and that study passes over.
+type simulateOutputs struct {
+	At      any `json:"at"`
+	Paths   any `json:"paths"`
+	Moments any `json:"moments"`
+	Observe any `json:"observe"`
+}
+
 // A nameList is a comma list, and its flag may repeat.
 type nameList []string
 

@@ -40,37 +40,63 @@ func (s *summary) margin(tests int) float64 {
 	return max(t*se, 1e-12*math.Abs(s.truth))
 }
 
+// A verdict is what the cells say of one parameter's bias.
+type verdict struct {
+	cells, biased int
+	worst         *summary // the largest bias that was detected
+	bound         float64  // on the size of any bias
+	heavy         bool
+}
+
+func weigh(judged []*summary, param string) (v verdict) {
+	largest := 0.0
+	for _, s := range judged {
+		if s.param != param {
+			continue
+		}
+		bias, _ := s.bias()
+		size, margin := math.Abs(bias), s.margin(len(judged))
+		if v.cells, v.bound, v.heavy = v.cells+1, max(v.bound, size+margin), v.heavy || s.heavy(); size > margin {
+			if v.biased++; size > largest {
+				v.worst, largest = s, size
+			}
+		}
+	}
+	return v
+}
+
 func (r *report) judge(m method, judged []*summary) Finding {
-	if len(judged) == 0 {
-		return Finding{m.Name, false, m.Name + ": bias cannot be judged, which takes a true value and at least two estimates."}
-	}
-	var found, bounds []string
+	var found, bounds, open, clauses []string
 	for _, param := range m.params {
-		var worst *summary
-		var cells, biased int
-		var largest, bound float64
-		for _, s := range judged {
-			if s.param != param {
-				continue
-			}
-			bias, _ := s.bias()
-			size, margin := math.Abs(bias), s.margin(len(judged))
-			if cells, bound = cells+1, max(bound, size+margin); size > margin {
-				if biased++; size > largest {
-					worst, largest = s, size
-				}
-			}
-		}
-		if worst != nil {
-			found = append(found, worst.describeBias(biased, cells))
-		} else if cells > 0 {
-			bounds = append(bounds, fmt.Sprintf("%.2g in %s", bound, param))
+		switch v := weigh(judged, param); {
+		case v.worst != nil:
+			found = append(found, v.worst.describeBias(v.biased, v.cells))
+		case v.heavy:
+			open = append(open, param)
+		case v.cells > 0:
+			bounds = append(bounds, fmt.Sprintf("%.2g in %s", v.bound, param))
 		}
 	}
-	if found == nil {
-		return Finding{m.Name, false, fmt.Sprintf("%s: no bias was detected; any bias is below about %s.", m.Name, inWords(bounds))}
+	if found != nil {
+		clauses = append(clauses, "bias was detected in "+inWords(found))
+	} else if bounds != nil {
+		clauses = append(clauses, "no bias was detected; any bias is below about "+inWords(bounds))
 	}
-	return Finding{m.Name, true, fmt.Sprintf("%s: bias was detected in %s.", m.Name, inWords(found))}
+	if open != nil {
+		clauses = append(clauses, "bias cannot be judged in "+inWords(open)+", where a few extreme estimates rule the mean")
+	}
+	if clauses == nil {
+		clauses = append(clauses, "bias cannot be judged, which takes a true value and at least two estimates")
+	} else if slices.ContainsFunc(r.Incidents, func(n Incident) bool { return n.Method == m.Name && n.Status == Failed }) {
+		clauses = append(clauses, "this leaves out the fits that failed")
+	}
+	return Finding{m.Name, found != nil, m.Name + ": " + strings.Join(clauses, "; ") + "."}
+}
+
+// heavy reports whether a handful of replicates make most of the variance: n/kurtosis is about the number that do.
+func (s *summary) heavy() bool {
+	m := s.moments[ofValue]
+	return m.N > 1 && !finite(m.M4) || m.Kurtosis() > max(20, m.N/10)
 }
 
 func (s *summary) describeBias(biased, cells int) string {
@@ -178,11 +204,9 @@ func (r *report) noteGaps() (notes []string) {
 	return notes
 }
 
-// noteTails warns where a handful of replicates make most of the variance: n/kurtosis is about the number that do.
 func (r *report) noteTails() (notes []string) {
 	for k := range r.summaries {
-		s := &r.summaries[k]
-		if m := s.moments[ofValue]; m.N > 1 && !finite(m.M4) || m.Kurtosis() > max(20, m.N/10) {
+		if s := &r.summaries[k]; s.heavy() {
 			notes = append(notes, fmt.Sprintf("%s: a few extreme estimates rule the mean and the spread, whose standard errors are then unreliable; see the quantiles", r.subject(s)))
 		}
 	}
