@@ -26,6 +26,8 @@ type fitting struct {
 	ranking []estimate.Candidate
 	rows    []estimate.Row // one per row of data; those before shown may lack their bounds
 	shown   int
+
+	bootstrap *bootstrap
 }
 
 func fitCommand() *cobra.Command {
@@ -73,6 +75,9 @@ func (f *fitting) run(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	if err := f.trace(cmd.Context()); err != nil {
+		return err
+	}
+	if err := f.runBootstrap(cmd.Context(), config); err != nil {
 		return err
 	}
 	return f.print(cmd)
@@ -143,6 +148,9 @@ func spacedIndices(first, end, most int) []int {
 
 func (f *fitting) notes() []string {
 	notes := slices.Concat(f.data.source.Notes, f.result.Notes)
+	if f.bootstrap != nil {
+		notes = append(notes, f.bootstrap.notes...)
+	}
 	if f.result.Model != nil && slices.ContainsFunc(f.rows, func(r estimate.Row) bool { return math.IsNaN(r.ETF) }) {
 		notes = append(notes, "there is no trend: a custom model's is simulated, which needs at most 5000 rows, and paths that stay where the formulas have values (see --domain)")
 	}

@@ -24,6 +24,7 @@ type fitDocument struct {
 	Missing      int               `json:"missing"`
 	Errors       fitErrors         `json:"errors"`
 	Ranking      []fitSummary      `json:"ranking,omitzero"`
+	Bootstrap    *bootstrap        `json:"bootstrap,omitzero"`
 	Simulation   *fittedSimulation `json:"simulation"`
 	Run          runInfo           `json:"run"`
 }
@@ -123,7 +124,7 @@ func (f *fitting) simulation() *fittedSimulation {
 func (f *fitting) writeJSON(w io.Writer) error {
 	d := fitDocument{Format: formatVersion, Spec: f.fitSpec, fitSummary: summariseFit(estimate.Candidate{Model: f.name, Result: f.result}),
 		Observations: f.data.fitted, HeldOut: f.data.observed - f.data.fitted, Missing: f.data.source.Missing,
-		Errors: f.errors(), Simulation: f.simulation(), Run: f.runInfo()}
+		Errors: f.errors(), Bootstrap: f.bootstrap, Simulation: f.simulation(), Run: f.runInfo()}
 	d.Notes = append([]string{}, f.notes()...)
 	for _, c := range f.ranking {
 		d.Ranking = append(d.Ranking, summariseFit(c))
@@ -152,6 +153,9 @@ func (f *fitting) writeJSON(w io.Writer) error {
 }
 
 func (f *fitting) writeCSV(w io.Writer) error {
+	if f.bootstrap != nil {
+		return f.bootstrapTable().WriteCSV(w)
+	}
 	if f.ranking != nil {
 		return f.rankingTable(func(x float64) any { return x }).WriteCSV(w)
 	}

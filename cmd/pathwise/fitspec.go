@@ -25,6 +25,7 @@ type fitSpec struct {
 	Level     number `json:"level,omitzero"`
 	Forecast  whole  `json:"forecast,omitzero"`
 	Last      count  `json:"last,omitzero"`
+	Bootstrap count  `json:"bootstrap,omitzero"`
 	randomSpec
 
 	Params    params `json:"params,omitzero"`
@@ -69,8 +70,8 @@ func (s *fitSpec) addFlags(cmd *cobra.Command) {
 	flags.Var(&s.Level, "level", "the coverage `P` of intervals and bounds (default: 95%, as 1.96 standard deviations)")
 	flags.Var(&s.Forecast, "forecast", "forecast `N` steps beyond the file's last row")
 	flags.Var(&s.Last, "last", "give only the last `N` rows of the trend")
+	flags.Var(&s.Bootstrap, "bootstrap", "refit `N` series simulated from the fit, for its bias, corrected estimates and intervals")
 	s.randomSpec.addFlags(cmd)
-	flags.Lookup("rng").Hidden = true // scripts pass it to every verb
 	s.dataSpec.addFlags(cmd)
 	flags.StringVar(&s.Drift, "drift", "", "custom: the drift, a `FORMULA` in x, t and the parameters")
 	flags.StringVar(&s.Diffusion, "diffusion", "", "custom: the diffusion, a `FORMULA`")
@@ -127,17 +128,15 @@ func (s *fitSpec) resolve(args []string, runFile string) (path string, err error
 
 // config turns a resolved spec into the estimator's.
 func (s *fitSpec) config() (c estimate.Config, err error) {
-	c = estimate.Config{Method: estimate.Method(s.Method), Optimizer: estimate.Optimizer(s.Optimizer),
-		Fix: model.Params{}, Seed: uint64(s.Seed), Level: s.Level.orZero()}
-	for _, name := range slices.Sorted(maps.Keys(s.Fix)) {
-		if len(s.Fix[name]) != 1 {
-			return c, fault.Input("--fix takes one number for %s, since a fit has one component", name)
-		}
-		c.Fix[name] = s.Fix[name][0]
+	c = estimate.Config{Method: estimate.Method(s.Method), Optimizer: estimate.Optimizer(s.Optimizer), Seed: uint64(s.Seed), Level: s.Level.orZero()}
+	if c.Fix, err = s.Fix.single("--fix"); err != nil {
+		return c, err
 	}
 	switch {
 	case s.Level.value != nil && c.Level == 0:
 		return c, fault.Input("the level must lie between 0 and 1, as 0.95 does, not at 0")
+	case s.Bootstrap == 1:
+		return c, fault.Input("a bootstrap needs at least 2 replicates, and 1000 is usual")
 	case s.Forecast > mostForecasts:
 		return c, fault.Input("a forecast may have at most %s", counted(mostForecasts, "step"))
 	case s.Model == "custom":

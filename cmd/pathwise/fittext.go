@@ -35,6 +35,10 @@ func (f *fitting) writeText(w io.Writer) error {
 	fmt.Fprint(out, "\n\n")
 	section(f.parameterTable())
 	if f.result.Model != nil {
+		if f.bootstrap != nil {
+			fmt.Fprintf(out, "parametric bootstrap with %s, seed %d, and %s intervals\n", counted(f.bootstrap.Replicates, "replicate"), f.Seed, f.levelText())
+			section(f.bootstrapTable())
+		}
 		if f.ranking == nil {
 			if f.shown > 0 {
 				fmt.Fprintf(out, "the last %d of %s (see --last, or --format csv)\n", len(f.rows)-f.shown, counted(uint64(len(f.rows)), "row"))

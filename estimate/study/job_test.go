@@ -88,9 +88,9 @@ func TestSameBitsHoweverTheWorkIsSplit(t *testing.T) {
 				}
 			}
 			c.Kernel = ""
-			state, done := advance(t, newJob(t, c, 2, 5), nil) // resuming has to go round this
+			state, _ := advance(t, newJob(t, c, 2, 5), nil) // resuming has to go round this
 			rounds := 0
-			for done = false; !done; rounds++ {
+			for done := false; !done; rounds++ {
 				state, done = advance(t, newJob(t, c, 0, 1, state), paused)
 			}
 			if rounds < 10 || finish(t, newJob(t, c, 0, 1, state)) != want {
