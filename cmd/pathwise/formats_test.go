@@ -59,9 +59,11 @@ func withoutSlurm(t *testing.T) { t.Setenv("PATH", t.TempDir()) }
 
 func TestFixturesGiveTheRecordedNumbers(t *testing.T) {
 	inFixtures(t)
-	for _, verb := range []string{"simulate", "study"} {
-		for _, line := range []string{"V --spec V.toml", "V --spec V.json", "merge V-1.shard V-0.shard", "V --spec V.toml --checkpoint V.checkpoint"} {
-			wantRecorded(t, strings.ReplaceAll(line, "V", verb), verb+".json", 0)
+	// Estimates that are computed anew may differ in their last digits on another kind of CPU.
+	for verb, anew := range map[string]float64{"simulate": 0, "study": 1e-10} {
+		wantRecorded(t, strings.ReplaceAll("merge V-1.shard V-0.shard", "V", verb), verb+".json", 0)
+		for _, line := range []string{"V --spec V.toml", "V --spec V.json", "V --spec V.toml --checkpoint V.checkpoint"} {
+			wantRecorded(t, strings.ReplaceAll(line, "V", verb), verb+".json", anew)
 		}
 	}
 	wantRecorded(t, "simulate --spec slurm/spec.json", "simulate.json", 0)
