@@ -69,24 +69,7 @@ type simulateOutputs struct {
 }
 
 // A nameList is a comma list, and its flag may repeat.
-type nameList []string
-
-func (n *nameList) Set(text string) error {
-	for name := range strings.SplitSeq(text, ",") {
-		*n = append(*n, strings.TrimSpace(name))
-	}
-	return nil
-}
-
-func (n *nameList) UnmarshalJSON(data []byte) error {
-	if data[0] != '[' {
-		return n.Set(textOf(data))
-	}
-	return decodeStrictly(data, (*[]string)(n))
-}
-
-func (n *nameList) String() string { return strings.Join(*n, ",") }
-func (*nameList) Type() string     { return "NAME,…" }
+type nameList = schemeList
 
 // axes are texts such as t1=10,20. A run file may also give a table of lists.
 type axes []string
