@@ -111,7 +111,7 @@ func tomlToJSON(text []byte) ([]byte, error) {
 // unwrap checks the version, and finds the settings within a result. A fit holds a simulation of the fitted model too.
 func (s settings) unwrap(wantSimulation bool) (settings, error) {
 	if format, ok := s["format"]; ok && format[0] != '"' {
-		if string(format) != fmt.Sprint(formatVersion) {
+		if version, _ := parseNumber(string(format)); version != formatVersion {
 			return nil, fmt.Errorf("it has format %s, and this release reads format %d", format, formatVersion)
 		}
 		delete(s, "format")

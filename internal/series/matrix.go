@@ -80,7 +80,7 @@ func frame(t *table) (top, bottom, left int, err error) {
 	}
 	corner, several := t.cell(top, left), bottom-top > 1
 	switch headed := top > 0 && left == 0 && len(t.row(top)) > 1; {
-	case several && !isEntry(corner) && left+1 < len(t.row(top)) && isCounting(t.row(top)[left+1:], 0):
+	case several && !isEntry(corner) && left+1 < len(t.row(top)) && (isCounting(t.row(top)[left+1:], 0) || isCountingDown(t.row(top)[left+1:])):
 		return top + 1, bottom, left + 1, nil // numbers label both the rows and the columns
 	case several && left > 0 && t.cell(top, left-1) == "" && t.cell(top+1, left-1) != "":
 		return top + 1, bottom, left, nil // numbers label the columns
@@ -110,6 +110,13 @@ func isCounting(cells []string, least int) bool {
 		last = n
 	}
 	return len(cells) > 1
+}
+
+// isCountingDown is isCounting for labels such as years of birth. It stops above 1, where a row of correlations begins.
+func isCountingDown(cells []string) bool {
+	rising := slices.Clone(cells)
+	slices.Reverse(rising)
+	return isCounting(rising, 2)
 }
 
 // numberRows finds the last block of rows that hold numbers. Above it may stand only titles.

@@ -288,6 +288,9 @@ func TestMatrices(t *testing.T) {
 			t.Errorf("%.60q: got %v, %v", text, got, err)
 		}
 	}
+	if got, err := parseMatrix([]byte("born,1950,1945\n1950,1,0.5\n1945,0.5,2\n")); err != nil || !slices.EqualFunc(got, [][]float64{{1, 0.5}, {0.5, 2}}, slices.Equal) {
+		t.Errorf("labels that count down: got %v, %v", got, err)
+	}
 	for text, want := range map[string]string{
 		"1\n0.5,1\n":                     "line 1 has 1 value where 2",
 		",0.5,0\n0.5,1,0\n0,0,1\n":       `line 1, column 1: ""`,
