@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"pathwise.example/pathwise/internal/fault"
 	"pathwise.example/pathwise/internal/stats"
@@ -21,8 +22,8 @@ func (s *study) analyse(cells []stats.Moments) (*Result, error) {
 		r.Reference = s.reference.Name
 	}
 	if r.ReferenceDiverged = s.Paths - uint64(cells[sizeCells].N); cells[sizeCells].N < 2 {
-		return nil, fault.Input("the reference (%s, %d steps) overflows or is undefined on the paths, so there is nothing to compare with; "+
-			"shorten the time, take more steps, or state the model's domain", r.Reference, s.ReferenceSteps)
+		return nil, fault.Input("the reference (%s, %d steps) exceeds 1e75 or is undefined on the paths, so there is nothing to compare with; "+
+			"rescale, shorten the time, take more steps, or state the model's domain", r.Reference, s.ReferenceSteps)
 	}
 	at := layout{len(s.methods), len(s.Steps)}
 	for m, method := range s.methods {
@@ -95,28 +96,33 @@ func (r *Result) referenceNotes(cells []stats.Moments) (notes []string) {
 }
 
 func (r *Result) schemeNotes() (notes []string) {
+	var strayed []string
 	for _, name := range r.Schemes {
-		var lost, repaired Point
+		var lost Point
+		var short []string
 		for _, p := range r.Points {
-			if p.Scheme == name && p.Kind == Strong && p.Diverged > 0 {
+			if p.Scheme == name && p.Diverged > 0 {
 				lost = p
 			}
-			if p.Scheme == name && p.Kind == Strong && p.Repaired > 0 && p.Flag == "" {
-				repaired = p
+			if p.Scheme == name && p.Steps == slices.Max(r.Steps) && p.Repaired > 0 && !slices.Contains(strayed, name) {
+				strayed = append(strayed, name)
+			}
+		}
+		for _, kind := range kinds {
+			if o := r.Order(name, kind); o.FallsShort() {
+				short = append(short, fmt.Sprintf("%s %.2f, not %v", kind, o.Order, o.Claimed))
 			}
 		}
 		if lost.Diverged > 0 {
 			notes = append(notes, fmt.Sprintf("%s diverged on %d of %d paths with %d steps", name, lost.Diverged, r.Paths, lost.Steps))
 		}
-		if repaired.Repaired > 0 {
-			notes = append(notes, fmt.Sprintf("%s left the domain on %d of %d paths with %d steps; claimed orders assume that paths keep clear of a boundary",
-				name, repaired.Repaired, r.Paths, repaired.Steps))
+		if short != nil {
+			notes = append(notes, fmt.Sprintf("%s falls short of its claimed order here: %s", name, strings.Join(short, "; ")))
 		}
 	}
-	for _, o := range r.Orders {
-		if o.FallsShort() {
-			notes = append(notes, fmt.Sprintf("%s shows the %s order %.2f, short of the %v that it claims", o.Scheme, o.Kind, o.Order, o.Claimed))
-		}
+	if strayed != nil {
+		notes = append(notes, fmt.Sprintf("paths left the domain even at the finest step (%s); the claimed orders hold for paths that keep clear of its bounds",
+			strings.Join(strayed, ", ")))
 	}
 	return notes
 }

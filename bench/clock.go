@@ -1,35 +1,41 @@
 package bench
 
 import (
-	"cmp"
 	"context"
 	"math"
+	"slices"
 	"time"
 
 	"pathwise.example/pathwise/internal/sim"
 )
 
 // clock times each scheme and step as a simulation runs it: with its own draws, and with no reference or summaries.
-// It times a sample of the steps, and takes the best of a few rounds, so that other work on the machine counts least.
+// It times samples of the steps, and takes the best of several rounds, so that other work on the machine counts least.
 func (s *study) clock(ctx context.Context, r *Result) error {
-	for m, method := range s.methods {
-		for level, steps := range s.Steps {
-			grid, err := sim.NewGrid(sim.GridSpec{T0: s.T0, T1: s.T1, Steps: steps, At: []float64{s.T1}})
+	levels := len(s.Steps)
+	plans, best := make([]*sim.Plan, len(s.methods)*levels), slices.Repeat([]float64{math.Inf(1)}, len(s.methods)*levels)
+	rounds := 4
+	if s.lanes < sim.TilePaths {
+		rounds = 1 // a large system's plans are too big to keep
+	}
+	for round := range rounds {
+		for i, plan := range plans {
+			err := ctx.Err()
+			if plan == nil && err == nil {
+				plan, err = s.simulation(s.methods[i/levels].Scheme, s.Steps[i%levels])
+			}
 			if err != nil {
 				return err
 			}
-			plan, err := sim.Compile(sim.Spec{Model: s.Model, X0: s.X0, Grid: grid, Scheme: method.Scheme, Random: s.random})
-			if err = cmp.Or(err, ctx.Err()); err != nil {
-				return err
-			}
-			tile, best := plan.NewTile(uint64(s.lanes)), math.Inf(1)
-			for range 5 {
-				best = min(best, s.timeSteps(tile, &grid.Legs[0]))
-			}
-			for kind := range kinds {
-				r.Points[(m*len(kinds)+kind)*len(s.Steps)+level].Seconds = best * float64(steps) * float64(s.Paths)
+			tile, leg := plan.NewTile(uint64(s.lanes)), &plan.Grid.Legs[0]
+			if best[i] = min(best[i], s.timeSteps(tile, leg), s.timeSteps(tile, leg)); round+1 < rounds {
+				plans[i] = plan
 			}
 		}
+	}
+	for i := range r.Points {
+		p := &r.Points[i]
+		p.Seconds = best[i/(len(kinds)*levels)*levels+i%levels] * float64(p.Steps) * float64(s.Paths)
 	}
 	return nil
 }

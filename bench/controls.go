@@ -14,28 +14,35 @@ import (
 //
 // Control k of a level is Σ Heₖ(ΔW/√h), with Heₖ a Hermite polynomial. If the solution is lognormal, errors in Xʳ are in
 // proportion to Xʳ, and the control is Xʳ (Σ Heₖ - n θᵏ): weighting by Xʳ moves each draw's mean to θ = r σ √h.
-// Control 0 is Xʳ itself, or 1.
+// Control 0 is Xʳ itself, or 1. A few more weight each step by its time from the middle of the span, since early and
+// late errors count differently; those weights sum to 0, and so do the means.
 //
 // The last control serves where the solution is not known. It catches what a scheme misses of the path between its steps:
 // it is the difference of two runs of the reference scheme on the level, one with the Brownian bridges upside down.
 //
 // A pilot of other paths fits the weights, so they add no bias.
 const (
-	mirrorControl = 5
-	controlCount  = 6
+	plainControls = 5 // the degrees 0 to 4
+	timedControls = 3 // the degrees 1 to 3
+	mirrorControl = plainControls + timedControls
+	controlCount  = mirrorControl + 1
 )
 
 type controls [controlCount]float64
 
-func hermiteRow(degree, noise int) string { return rowName(rowName("#hermite", degree)+".", noise) }
+func hermiteRow(control, noise int) string { return rowName(rowName("#hermite", control)+".", noise) }
 
+// hermiteProgram adds a step to the sums. Its t is the step's time from the middle, as a share of the span.
 func (s *study) hermiteProgram() *formula.Program {
 	var assignments []formula.Assignment
 	for j := range s.noises() {
 		draw := formula.Var(rowName(incrementRow, j)).Mul(formula.Num(1).Div(sim.H.Sqrt()))
 		before, polynomial := formula.Num(1), draw
-		for k := 1; k < mirrorControl; k++ {
+		for k := 1; k < plainControls; k++ {
 			assignments = append(assignments, formula.Assignment{To: hermiteRow(k, j), Value: formula.Var(hermiteRow(k, j)).Add(polynomial)})
+			if timed := hermiteRow(plainControls+k-1, j); k <= timedControls {
+				assignments = append(assignments, formula.Assignment{To: timed, Value: formula.Apply(kernels.FMA, sim.T, polynomial, formula.Var(timed))})
+			}
 			before, polynomial = polynomial, formula.Apply(kernels.FMA, draw, polynomial, before.Scale(float64(-k)))
 		}
 	}
@@ -65,9 +72,15 @@ func (s *study) fillControls(into []controls, v *level, truth [][]float64, r int
 				}
 				into[lane][k] = math.FMA(weight, centred, into[lane][k])
 			}
-			mean = float64(mean * theta)
+			if mean = float64(mean * theta); k+1 == plainControls {
+				mean = 0
+			}
 		}
 	}
+	s.fillMirrorControl(into, v, r)
+}
+
+func (s *study) fillMirrorControl(into []controls, v *level, r int) {
 	for i := 0; v.upright != nil && i < len(s.X0); i++ {
 		for lane, a := range v.upright.x[i] {
 			b := v.mirrored.x[i][lane]

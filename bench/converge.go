@@ -17,7 +17,7 @@ type Config struct {
 	X0     []float64 // one value per component, or one for all
 	T0, T1 float64
 
-	// Schemes must all apply to the model. By default they are the built-in ones that do.
+	// Schemes must all apply to the model; one with only a Name is a built-in one. By default they are all that apply.
 	Schemes []scheme.Scheme
 	// Steps lists the numbers of steps to try. By default they double from 4 to 1,024; where the solution is known path
 	// by path and an order has not settled by then, they go on to 8,192 or 65,536, with fewer paths.

@@ -75,17 +75,21 @@ func (c *curve) finestStretch() (from, to int) {
 	return from, to
 }
 
-// bend is how far the slope between the first two points is from that of the rest, less what noise could explain.
-func (c *curve) bend(from, to int) float64 {
+// bend is the most by which the slopes before and after a point differ, less what noise could explain.
+// The second point shows a sharp bend best, and the middle one a slow bend.
+func (c *curve) bend(from, to int) (most float64) {
 	if to-from < 3 {
 		return 0
 	}
-	contrast := c.slope(from, from+2)
-	for i, w := range c.slope(from+1, to) {
-		contrast[i] -= w
+	for _, hinge := range []int{from + 1, (from + to - 1) / 2} {
+		contrast := c.slope(from, hinge+1)
+		for i, w := range c.slope(hinge, to) {
+			contrast[i] -= w
+		}
+		difference, se := c.combine(contrast)
+		most = max(most, math.FMA(-1.5, se, math.Abs(difference)))
 	}
-	difference, se := c.combine(contrast)
-	return max(0, math.FMA(-1.5, se, math.Abs(difference)))
+	return most
 }
 
 // slope returns the factors that turn log errors into their slope by weighted least squares. No point counts as

@@ -215,9 +215,10 @@ func (l *ladder) step(v *level) {
 	for _, r := range v.runs {
 		r.machine.Run(t, v.h)
 	}
-	if v.done++; v.hermite != nil {
-		v.hermite.Run(0, v.h)
+	if v.hermite != nil {
+		v.hermite.Run((float64(v.done)+0.5)/float64(v.steps)-0.5, v.h)
 	}
+	v.done++
 	for _, c := range v.coarser {
 		if c.taken++; c.taken == 1 {
 			c.begin.Run(0, v.h)

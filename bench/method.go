@@ -83,7 +83,7 @@ func (s *study) compile(c scheme.Scheme) (*method, error) {
 	return m, err
 }
 
-// policed applies each component's boundary policy as a simulation does. Only lower bounds absorb or reflect by default.
+// policed applies each component's boundary policy as a simulation does. Only lower bounds absorb by default.
 func policed(eq model.Equation, next []expr) (assignments []formula.Assignment) {
 	outside := formula.Var(outsideRow)
 	for i, d := range eq.Domains {
@@ -92,7 +92,7 @@ func policed(eq model.Equation, next []expr) (assignments []formula.Assignment) 
 		case sim.Absorb:
 			value = formula.Apply(kernels.Choose, x.Sub(lower), sim.Clamp(value, d), x)
 		case sim.Reflect:
-			value = lower.Add(formula.Apply(kernels.Abs, value.Sub(lower)))
+			value = reflected(value, d)
 		}
 		if !math.IsInf(d.Lower, 0) {
 			outside = formula.Apply(kernels.Max, outside, lower.Sub(next[i]))
@@ -103,6 +103,19 @@ func policed(eq model.Equation, next []expr) (assignments []formula.Assignment) 
 		assignments = append(assignments, formula.Assignment{To: eq.Components[i], Value: value})
 	}
 	return append(assignments, formula.Assignment{To: outsideRow, Value: outside})
+}
+
+// reflected mirrors x into the domain. Between two bounds, what three mirrorings leave outside goes to the nearer one.
+func reflected(x expr, d model.Domain) expr {
+	up := func(x expr) expr { return formula.Apply(kernels.Max, x, formula.Num(2*d.Lower).Sub(x)) }
+	down := func(x expr) expr { return formula.Apply(kernels.Min, x, formula.Num(2*d.Upper).Sub(x)) }
+	switch {
+	case math.IsInf(d.Upper, 0):
+		return up(x)
+	case math.IsInf(d.Lower, 0):
+		return down(x)
+	}
+	return sim.Clamp(up(down(up(x))), d).Add(x.Sub(x)) // the last term keeps an overflow in sight
 }
 
 // referenceCandidates lists the most accurate scheme that applies, then those to fall back on if it diverges.

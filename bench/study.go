@@ -67,6 +67,10 @@ func newStudy(config Config) (s *study, err error) {
 	if err := s.chooseSteps(); err != nil {
 		return nil, err
 	}
+	euler, _ := scheme.Named("euler") // it applies to every model, so this checks the start as a simulation would
+	if _, err := s.simulation(euler, s.ReferenceSteps); err != nil {
+		return nil, err
+	}
 	if s.equation.Correlation != nil {
 		factor, ok := correlation.Factor(s.equation.Correlation)
 		if !ok {
@@ -121,8 +125,20 @@ func (s *study) chooseSteps() error {
 	case s.solution == nil && (s.ReferenceSteps%2 == 1 || s.ReferenceSteps == finest):
 		return fault.Input("this model needs a finer run as its reference, with an even number of steps above %d; got %d", finest, s.ReferenceSteps)
 	}
-	_, err := sim.NewGrid(sim.GridSpec{T0: s.T0, T1: s.T1, Steps: s.ReferenceSteps, At: []float64{s.T1}})
-	return err
+	return nil
+}
+
+func (s *study) grid(steps uint64) (*sim.Grid, error) {
+	return sim.NewGrid(sim.GridSpec{T0: s.T0, T1: s.T1, Steps: steps, At: []float64{s.T1}})
+}
+
+// simulation compiles the plain run of a scheme.
+func (s *study) simulation(c scheme.Scheme, steps uint64) (*sim.Plan, error) {
+	grid, err := s.grid(steps)
+	if err != nil {
+		return nil, err
+	}
+	return sim.Compile(sim.Spec{Model: s.Model, X0: s.X0, Grid: grid, Scheme: c, Random: s.random})
 }
 
 func gcd(a, b uint64) uint64 {
@@ -165,15 +181,15 @@ func (s *study) chooseSchemes() error {
 // refine moves on to finer steps, and reports that it did, if the caller left them open and a strong order is still on
 // its way down: a small noise hides the true order behind the drift's error until the steps are short.
 func (s *study) refine(asked Config, r *Result) bool {
-	const budget = 1 << 26 // path-steps at the finest level
+	const budget = 1 << 27 // path-steps at the finest level
 	unsettled := func(o Order) bool { return o.Kind == Strong && o.Claimed > 0 && o.Order > o.Claimed+0.05 }
 	finest := 8 * slices.Max(s.Steps)
-	paths := cmp.Or(asked.Paths, s.defaultPaths(min(4096, budget/finest)))
+	paths := cmp.Or(asked.Paths, s.defaultPaths(min(8192, budget/finest)))
 	if len(asked.Steps) > 0 || asked.ReferenceSteps != 0 || s.solution == nil || finest > 1<<16 ||
-		paths*finest*uint64(len(s.X0)) > 2*budget || !slices.ContainsFunc(r.Orders, unsettled) {
+		paths*finest*uint64(len(s.X0)) > budget || !slices.ContainsFunc(r.Orders, unsettled) {
 		return false
 	}
-	if _, err := sim.NewGrid(sim.GridSpec{T0: s.T0, T1: s.T1, Steps: finest, At: []float64{s.T1}}); err != nil {
+	if _, err := s.grid(finest); err != nil {
 		return false // the times are too large for such steps
 	}
 	s.Steps, s.ReferenceSteps, s.Paths = doublings(finest), finest, paths

@@ -2,7 +2,6 @@ package scheme
 
 import (
 	"fmt"
-	"math"
 	"slices"
 	"sync"
 
@@ -12,7 +11,7 @@ import (
 )
 
 const (
-	mostIterations   = 200
+	mostIterations   = 1024    // far from the root of an exponential, each gains only about 1
 	mostEliminations = 100_000 // a full Jacobian of 66 components
 )
 
@@ -42,28 +41,16 @@ func newNewton(s Step, block []int) (*newton, error) {
 		return nil, fault.Input("its solver cannot take %d components whose drifts are so closely tied", len(block))
 	}
 
-	var residual, size expr
-	for k, i := range block {
-		residual, size = residual.Add(abs(residuals[k])), size.Add(abs(trial[i]))
+	var residual expr
+	for _, r := range residuals {
+		residual = residual.Add(abs(r))
 	}
 	best := formula.Var("#residual")
 	better := best.Sub(residual)
 	for _, depth := range inside {
 		better = formula.Apply(kernels.Min, better, depth)
 	}
-	// After a move this small, Newton's next would be lost in rounding. The floor lets a root at 0 count as found.
-	var slack expr
-	for k, i := range block {
-		allowed := formula.Apply(kernels.FMA, formula.Num(1e-9), abs(trial[i]), formula.Num(1e-300))
-		if len(block) > 1 {
-			allowed = allowed.Add(size.Scale(1e-13))
-		}
-		if room := allowed.Sub(abs(moves[k])); k == 0 {
-			slack = room
-		} else {
-			slack = formula.Apply(kernels.Min, slack, room)
-		}
-	}
+	slack := converged(block, trial, residuals, moves)
 	assignments := []formula.Assignment{{To: "#residual", Value: choose(better, choose(slack, expr{}, residual), best)}}
 	for k, i := range block {
 		y, move := lanesOf("best", k), lanesOf("move", k)
@@ -75,6 +62,26 @@ func newNewton(s Step, block []int) (*newton, error) {
 	return &newton{size: len(block), program: program}, err
 }
 
+// converged is above 0 where, in every component, the move is so small that Newton's next would be lost in rounding,
+// or else the residual is no more than rounding leaves.
+func converged(block []int, trial, residuals, moves []expr) (slack expr) {
+	var size expr
+	for k := 0; len(block) > 1 && k < len(block); k++ {
+		size = formula.Apply(kernels.FMA, formula.Num(1e-13), abs(trial[block[k]]), size)
+	}
+	for k, i := range block {
+		allowed, known := formula.Apply(kernels.FMA, formula.Num(1e-9), abs(trial[i]), size), abs(formula.Var(lanesOf("known", k)))
+		// A steep slope makes the move small too, so the residual must not be large.
+		modest := formula.Apply(kernels.FMA, formula.Num(1e6), allowed, known.Scale(1e-3)).Sub(abs(residuals[k]))
+		room := formula.Apply(kernels.Max, formula.Apply(kernels.Min, allowed.Sub(abs(moves[k])), modest), known.Scale(1e-15).Sub(abs(residuals[k])))
+		if k > 0 {
+			room = formula.Apply(kernels.Min, slack, room)
+		}
+		slack = room
+	}
+	return slack
+}
+
 // linearise returns the residuals and their Jacobian at the trial state, and its depths inside the bounds at which
 // the drift has a pole. Beyond a pole lie false roots.
 func (s Step) linearise(block []int, trial []expr) (residuals []expr, jacobian [][]expr, inside []expr) {
@@ -83,13 +90,12 @@ func (s Step) linearise(block []int, trial []expr) (residuals []expr, jacobian [
 		values[s.Components[i]] = trial[i]
 	}
 	for k, i := range block {
-		bounds := s.bounds(s.Drift[i])
+		a, bounds := s.stage(s.Drift[i], s.T, s.X), s.bounds(s.Drift[i])
 		for _, b := range bounds {
-			if !s.finiteAt(s.stage(s.Drift[i], s.T, s.X), b, 0) {
+			if !s.finiteAt(a, b, 0) {
 				inside = append(inside, b.depth(trial[b.component]))
 			}
 		}
-		a := s.stage(s.Drift[i], s.T, s.X)
 		residual := s.collect(s.X[i].Sub(a.Mul(s.H))).Sub(formula.Var(lanesOf("known", k)))
 		row := make([]expr, len(block))
 		row[k] = formula.Num(1)
@@ -97,8 +103,8 @@ func (s Step) linearise(block []int, trial []expr) (residuals []expr, jacobian [
 			slope := a.Diff(s.Components[l])
 			if !smooth {
 				slope = s.secant(a, l)
-			} else if bounds != nil && !s.finiteAt(slope, bounds[0], 0) && inside == nil {
-				slope = choose(abs(s.collect(slope)), s.collect(slope), expr{}) // 0/0 where a root is held at its bound
+			} else if slices.ContainsFunc(bounds, func(b bound) bool { return !s.finiteAt(slope, b, -1e-3) }) {
+				slope = choose(abs(s.collect(slope)), s.collect(slope), expr{}) // it is 0/0 where a truncated √x is flat
 			}
 			m := slices.Index(block, l)
 			row[m] = s.collect(row[m].Sub(slope.Mul(s.H))).Replace(values)
@@ -111,7 +117,7 @@ func (s Step) linearise(block []int, trial []expr) (residuals []expr, jacobian [
 // secant stands in for the derivative of a Go function by component l.
 func (s Step) secant(f expr, l int) expr {
 	moved := slices.Clone(s.X)
-	width := abs(s.X[l]).Add(abs(s.Drift[l].Mul(s.H)).Scale(1e-6), formula.Num(1e-6)).Scale(0x1p-24)
+	width := abs(s.X[l]).Add(formula.Num(1e-6)).Scale(0x1p-24)
 	moved[l] = s.X[l].Add(width)
 	return s.At(f, s.T, moved).Sub(f).Div(width)
 }
@@ -146,68 +152,4 @@ func eliminate(matrix [][]expr, right []expr) (x []expr, ok bool) {
 		right[k] = right[k].Div(row[k])
 	}
 	return right, true
-}
-
-type workspace struct {
-	kernels           *kernels.Set
-	machine           *formula.Machine
-	residual          []float64
-	best, move, known [][]float64
-}
-
-func (n *newton) workspace(lanes int) *workspace {
-	if w, ok := n.workspaces.Get().(*workspace); ok && len(w.residual) == lanes {
-		return w
-	}
-	space, rows := kernels.NewRows(1+3*n.size, lanes), map[string][]float64{}
-	add := func(name string) []float64 {
-		row := space.Row(len(rows))
-		rows[name] = row
-		return row
-	}
-	w := &workspace{residual: add("#residual")}
-	for k := range n.size {
-		w.best, w.move, w.known = append(w.best, add(lanesOf("best", k))), append(w.move, add(lanesOf("move", k))), append(w.known, add(lanesOf("known", k)))
-	}
-	w.kernels, _ = kernels.Select("auto") // always there, and all sets give the same bits
-	w.machine = n.program.Bind(w.kernels, lanes, func(name string) []float64 { return rows[name] })
-	return w
-}
-
-var infinity = []float64{math.Inf(1)}
-
-// solve takes the step's length, then each component's old and known values. A lane that does not converge gets NaN,
-// so that its path is counted as lost.
-func (n *newton) solve(t float64, in, out [][]float64) {
-	w := n.workspace(len(in[0]))
-	defer n.workspaces.Put(w)
-	w.kernels.Do(kernels.Copy, w.residual, infinity)
-	for k := range out {
-		// The first trial is the known part. If that is out of bounds, halving leads back towards the old value.
-		copy(w.best[k], in[1+2*k])
-		copy(w.known[k], in[2+2*k])
-		w.kernels.Do(kernels.Sub, w.move[k], w.best[k], w.known[k])
-		w.abandon(w.move[k], -math.MaxFloat64, math.MaxFloat64)
-	}
-	for range mostIterations {
-		if w.machine.Run(t, in[0][0]); w.kernels.FirstOutside(w.residual, 0, 0) == len(w.residual) {
-			break
-		}
-	}
-	w.abandon(w.residual, 0, 0)
-	for k := range out {
-		copy(out[k], w.best[k])
-	}
-}
-
-// abandon gives up the lanes in which row is out of range.
-func (w *workspace) abandon(row []float64, low, high float64) {
-	for lane := w.kernels.FirstOutside(row, low, high); lane < len(row); lane++ {
-		if !(low <= row[lane] && row[lane] <= high) {
-			w.residual[lane] = 0
-			for _, best := range w.best {
-				best[lane] = math.NaN()
-			}
-		}
-	}
 }
