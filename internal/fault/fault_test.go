@@ -10,7 +10,7 @@ import (
 
 func TestInputSurvivesWrapping(t *testing.T) {
 	err := fmt.Errorf("outer: %w", Input("inner: %w", io.EOF))
-	if !errors.Is(err, ErrInput) || !errors.Is(err, io.EOF) || errors.Is(io.EOF, ErrInput) {
+	if !errors.Is(err, ErrInput) || !errors.Is(err, io.EOF) || errors.Is(errors.Unwrap(errors.Unwrap(err)), ErrInput) {
 		t.Fatalf("%v lost its kind or its cause", err)
 	}
 }

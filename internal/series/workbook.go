@@ -1,122 +1,50 @@
 package series
 
 import (
-	"bytes"
-	"regexp"
-	"slices"
+	"errors"
 	"strings"
-	"time"
-
-	"github.com/xuri/excelize/v2"
 
 	"pathwise.example/pathwise/internal/fault"
+	"pathwise.example/pathwise/internal/xlsx"
 )
 
 // readWorkbook reads the named sheet of an xlsx file, or else the only sheet that holds numbers.
-func readWorkbook(data []byte, sheet string) (t *table, err error) {
-	defer func() {
-		if recover() != nil { // excelize indexes out of range on some damaged files
-			t, err = nil, fault.Input("the workbook is damaged")
-		}
-	}()
-	book, err := excelize.OpenReader(bytes.NewReader(data), excelize.Options{UnzipSizeLimit: maxBytes, UnzipXMLSizeLimit: maxBytes})
-	if err != nil || book.SheetCount == 0 {
+func readWorkbook(data []byte, wanted string) (*table, error) {
+	book, err := xlsx.Open(data, maxBytes)
+	if err != nil {
 		return nil, fault.Input("this zip archive is not an xlsx workbook of at most %d MiB; unpack it, or save it as xlsx or CSV", maxBytes>>20)
 	}
-	defer book.Close()
-	names := book.GetSheetList()
-	if sheet != "" {
-		i := slices.IndexFunc(names, func(name string) bool { return strings.EqualFold(name, sheet) })
-		if i < 0 {
-			return nil, fault.Unknown("sheet", sheet, names)
-		}
-		return readSheet(book, names[i])
-	}
 	found := &table{}
-	var withData []string
-	for _, name := range names {
-		if visible, _ := book.GetSheetVisible(name); !visible {
+	var names, withData []string
+	for _, sheet := range book.Sheets {
+		names = append(names, sheet.Name)
+		if wanted != "" && strings.EqualFold(sheet.Name, wanted) {
+			return readSheet(book, sheet)
+		} else if wanted != "" || sheet.Hidden {
 			continue
 		}
-		if t, err = readSheet(book, name); err != nil {
+		t, err := readSheet(book, sheet)
+		if err != nil {
 			return nil, err
 		}
-		if len(names) == 1 || countData(t.cells[:min(len(t.cells), 10*sampleRows)]) >= 4 {
-			found, withData = t, append(withData, name)
+		if len(book.Sheets) == 1 || countData(t.cells[:min(len(t.cells), 10*sampleRows)]) >= 4 {
+			found, withData = t, append(withData, sheet.Name)
 		}
 	}
-	if len(withData) > 1 {
+	switch {
+	case wanted != "":
+		return nil, fault.Unknown("sheet", wanted, names)
+	case len(withData) > 1:
 		return nil, fault.Input("several sheets hold numbers (%s); choose one with --sheet", list(withData))
 	}
 	return found, nil
 }
 
-// readSheet takes numbers as stored, not as displayed, and writes dates in ISO form.
-func readSheet(book *excelize.File, name string) (*table, error) {
-	rows, err := book.Rows(name)
-	if err != nil {
-		return nil, fault.Input("sheet %s cannot be read: %w", quote(name), err)
-	}
-	defer rows.Close()
-	dates := newDateCells(book, name)
+func readSheet(book *xlsx.Book, sheet xlsx.Sheet) (*table, error) {
 	t := &table{}
-	for line := 1; rows.Next(); line++ {
-		row, err := rows.Columns(excelize.Options{RawCellValue: true})
-		if err != nil || line > excelize.TotalRows {
-			return nil, fault.Input("sheet %s is damaged at row %d", quote(name), line)
-		}
-		for column, cell := range row {
-			row[column] = dates.text(cell, column+1, line)
-		}
-		if err := t.add(row, line); err != nil {
-			return nil, err
-		}
+	err := book.Rows(sheet, t.add)
+	if err != nil && !errors.Is(err, fault.ErrInput) {
+		err = fault.Input("sheet %s is damaged: %w", quote(sheet.Name), err)
 	}
-	if err := rows.Error(); err != nil {
-		return nil, fault.Input("sheet %s cannot be read: %w", quote(name), err)
-	}
-	return t, nil
-}
-
-// dateCells tells dates from numbers, which a workbook does by their format alone.
-type dateCells struct {
-	book     *excelize.File
-	sheet    string
-	from1904 bool
-	styles   map[int]bool
-}
-
-func newDateCells(book *excelize.File, sheet string) dateCells {
-	d := dateCells{book: book, sheet: sheet, styles: map[int]bool{}}
-	if props, err := book.GetWorkbookProps(); err == nil && props.Date1904 != nil {
-		d.from1904 = *props.Date1904
-	}
-	literal := regexp.MustCompile(`"[^"]*"|\[[^]]*]|\\.`)
-	for id := 0; ; id++ {
-		style, err := book.GetStyle(id)
-		if err != nil {
-			return d
-		}
-		n := style.NumFmt
-		builtIn := 14 <= n && n <= 17 || n == 22 || 27 <= n && n <= 31 || n == 36 || 50 <= n && n <= 58
-		if builtIn || style.CustomNumFmt != nil && strings.ContainsAny(literal.ReplaceAllString(*style.CustomNumFmt, ""), "yYdD") {
-			d.styles[id] = true
-		}
-	}
-}
-
-func (d dateCells) text(cell string, column, line int) string {
-	serial, ok := plainNumber(cell)
-	if !ok || len(d.styles) == 0 {
-		return cell
-	}
-	place, _ := excelize.CoordinatesToCellName(column, line)
-	if style, err := d.book.GetCellStyle(d.sheet, place); err != nil || !d.styles[style] {
-		return cell
-	}
-	when, err := excelize.ExcelDateToTime(serial, d.from1904)
-	if err != nil {
-		return cell
-	}
-	return when.Round(time.Millisecond).Format("2006-01-02T15:04:05.999")
+	return t, err
 }

@@ -1,0 +1,168 @@
+// Package xlsx reads the cells of a workbook (ECMA-376, part 1). It stands in for a full library, whose initialisation
+// took a quarter of the command's start-up time; the tests read what that library writes.
+package xlsx
+
+import (
+	"archive/zip"
+	"bytes"
+	"encoding/xml"
+	"errors"
+	"fmt"
+	"io"
+	"path"
+	"regexp"
+	"strings"
+)
+
+// A Sheet is one tab of a workbook.
+type Sheet struct {
+	Name   string
+	Hidden bool
+	part   string
+}
+
+// A Book is an open workbook.
+type Book struct {
+	Sheets []Sheet
+
+	parts     map[string]*zip.File // by lower-case name
+	texts     []richText           // the shared strings
+	dateStyle []bool
+	from1904  bool
+}
+
+// richText is plain text, or runs of it. Phonetic guides, which stand beside them, are left out.
+type richText struct {
+	Plain string   `xml:"t"`
+	Runs  []string `xml:"r>t"`
+}
+
+func (r richText) String() string { return r.Plain + strings.Join(r.Runs, "") }
+
+type relationship struct {
+	ID     string `xml:"Id,attr"`
+	Type   string `xml:"Type,attr"`
+	Target string `xml:"Target,attr"`
+}
+
+// Open reads a workbook that unpacks to at most mostBytes.
+func Open(data []byte, mostBytes uint64) (*Book, error) {
+	archive, err := zip.NewReader(bytes.NewReader(data), int64(len(data)))
+	if archive == nil { // a mere complaint about a part's path does not matter, since nothing is extracted
+		return nil, err
+	}
+	b := &Book{parts: map[string]*zip.File{}}
+	for _, file := range archive.File {
+		// The zip reader refuses a part that outgrows its declared size.
+		if file.UncompressedSize64 > mostBytes {
+			return nil, errors.New("it is too large")
+		}
+		mostBytes -= file.UncompressedSize64
+		b.parts[strings.ToLower(strings.ReplaceAll(file.Name, `\`, "/"))] = file
+	}
+	roots, err := b.relationships("")
+	for _, root := range roots {
+		if path.Base(root.Type) == "officeDocument" {
+			return b, b.readWorkbook(root.Target)
+		}
+	}
+	return nil, errors.Join(err, errors.New("it holds no workbook"))
+}
+
+func (b *Book) open(part string) (io.ReadCloser, error) {
+	file, ok := b.parts[strings.ToLower(part)]
+	if !ok {
+		return nil, fmt.Errorf("its part %.80q is missing", part)
+	}
+	return file.Open()
+}
+
+func (b *Book) decode(part string, into any) error {
+	reader, err := b.open(part)
+	if err != nil {
+		return err
+	}
+	defer reader.Close()
+	return xml.NewDecoder(reader).Decode(into)
+}
+
+// relationships lists the parts that a part refers to, by their full names.
+func (b *Book) relationships(part string) ([]relationship, error) {
+	var list struct {
+		All []relationship `xml:"Relationship"`
+	}
+	folder, name := path.Split(part)
+	err := b.decode(folder+"_rels/"+name+".rels", &list)
+	for i, r := range list.All {
+		if !path.IsAbs(r.Target) {
+			r.Target = path.Join(folder, r.Target)
+		}
+		list.All[i].Target = strings.TrimPrefix(r.Target, "/")
+	}
+	return list.All, err
+}
+
+func (b *Book) readWorkbook(part string) error {
+	var workbook struct {
+		Properties struct {
+			From1904 bool `xml:"date1904,attr"`
+		} `xml:"workbookPr"`
+		Sheets []struct {
+			Name  string `xml:"name,attr"`
+			State string `xml:"state,attr"`
+			ID    string `xml:"id,attr"`
+		} `xml:"sheets>sheet"`
+	}
+	related, err := b.relationships(part)
+	err = errors.Join(err, b.decode(part, &workbook))
+	worksheets := map[string]string{}
+	for i := 0; i < len(related) && err == nil; i++ {
+		switch r := related[i]; path.Base(r.Type) {
+		case "worksheet":
+			worksheets[r.ID] = r.Target
+		case "styles":
+			err = b.readStyles(r.Target)
+		case "sharedStrings":
+			var table struct {
+				Texts []richText `xml:"si"`
+			}
+			err = b.decode(r.Target, &table)
+			b.texts = table.Texts
+		}
+	}
+	b.from1904 = workbook.Properties.From1904
+	for _, s := range workbook.Sheets {
+		if part, ok := worksheets[s.ID]; ok { // a chart's tab has no cells
+			b.Sheets = append(b.Sheets, Sheet{s.Name, s.State != "" && s.State != "visible", part})
+		}
+	}
+	if err == nil && b.Sheets == nil {
+		return errors.New("it has no sheets")
+	}
+	return err
+}
+
+// readStyles finds the styles that show a date, which is all that tells a date from a number.
+func (b *Book) readStyles(part string) error {
+	type format struct {
+		ID   int    `xml:"numFmtId,attr"`
+		Code string `xml:"formatCode,attr"`
+	}
+	var styles struct {
+		Custom []format `xml:"numFmts>numFmt"`
+		Cells  []format `xml:"cellXfs>xf"`
+	}
+	err := b.decode(part, &styles)
+	literal, custom := regexp.MustCompile(`"[^"]*"|\[[^]]*]|[\\_*].|(?i:standard)`), map[int]bool{}
+	for _, f := range styles.Custom {
+		custom[f.ID] = strings.ContainsAny(literal.ReplaceAllString(f.Code, ""), "yYdD")
+	}
+	for _, f := range styles.Cells {
+		isDate, defined := custom[f.ID]
+		if n := f.ID; !defined {
+			isDate = 14 <= n && n <= 17 || n == 22 || 27 <= n && n <= 31 || n == 36 || 50 <= n && n <= 58
+		}
+		b.dateStyle = append(b.dateStyle, isDate)
+	}
+	return err
+}
