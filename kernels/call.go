@@ -18,11 +18,17 @@ type Call struct {
 
 // Bind prepares dst[i] = op(operands[0][i], …). An operand has dst's length, or length 1 to serve every lane;
 // it may be dst itself. As with any slice operation, wrong lengths are the caller's bug, and panic.
-func (s *Set) Bind(op Op, dst []float64, operands ...[]float64) Call {
+func (s *Set) Bind(op Op, dst []float64, operands ...[]float64) (c Call) {
+	c.bind(s, op, dst, operands)
+	return c
+}
+
+// bind works in place: copying a Call takes as long as a short operation does.
+func (c *Call) bind(s *Set, op Op, dst []float64, operands [][]float64) {
 	if len(operands) != op.Arity() {
 		panic("kernels: wrong number of operands")
 	}
-	c := Call{op: op, dst: dst, routine: s.ops[op]}
+	c.op, c.dst, c.routine = op, dst, s.ops[op]
 	for k := range c.operands {
 		c.operands[k] = operands[min(k, len(operands)-1)]
 	}
@@ -36,12 +42,12 @@ func (s *Set) Bind(op Op, dst []float64, operands ...[]float64) Call {
 	if op == Copy || c.scalars != 1<<len(operands)-1 {
 		c.whole = c.routine.whole(len(dst))
 	}
-	return c
 }
 
 // Do binds an operation and runs it once.
 func (s *Set) Do(op Op, dst []float64, operands ...[]float64) {
-	c := s.Bind(op, dst, operands...)
+	var c Call
+	c.bind(s, op, dst, operands)
 	c.Run()
 }
 
