@@ -152,19 +152,8 @@ func (c *custom) fill(eq *Equation, params Params) {
 	for name, value := range params {
 		values[name] = num(value)
 	}
-	bind := func(all []expr) []expr {
-		all = slices.Clone(all)
-		for i, e := range all {
-			if e != (expr{}) {
-				all[i] = e.Replace(values)
-			}
-		}
-		return all
-	}
-	eq.Drift, eq.Domains = bind(c.drift), slices.Clone(c.domains)
-	for _, row := range c.diffusion {
-		eq.Diffusion = append(eq.Diffusion, bind(row))
-	}
+	eq.Drift, eq.Diffusion, eq.Domains = c.drift, c.diffusion, slices.Clone(c.domains)
+	*eq = eq.Replace(values)
 	for i := 0; c.stratonovich && i < len(eq.Drift); i++ {
 		eq.Drift[i] = eq.Drift[i].Add(eq.Correction(i))
 	}

@@ -48,6 +48,21 @@ func cloneMatrix(matrix [][]float64) (clone [][]float64) {
 	return clone
 }
 
+// Replace returns the equation with expressions in place of variables in its coefficients.
+func (eq Equation) Replace(values map[string]formula.Expr) Equation {
+	rows := append([][]expr{eq.Drift}, eq.Diffusion...)
+	for i := range rows {
+		rows[i] = slices.Clone(rows[i])
+		for j, e := range rows[i] {
+			if e != (expr{}) {
+				rows[i][j] = e.Replace(values)
+			}
+		}
+	}
+	eq.Drift, eq.Diffusion = rows[0], rows[1:]
+	return eq
+}
+
 // Rho returns the correlation of noises j and k.
 func (eq Equation) Rho(j, k int) float64 {
 	switch {

@@ -71,20 +71,7 @@ func Truncated(eq model.Equation) model.Equation {
 			clamped[eq.Components[i]] = Clamp(formula.Var(eq.Components[i]), d)
 		}
 	}
-	replace := func(all []expr) []expr {
-		all = slices.Clone(all)
-		for i, e := range all {
-			if e != (expr{}) {
-				all[i] = e.Replace(clamped)
-			}
-		}
-		return all
-	}
-	eq.Drift, eq.Diffusion = replace(eq.Drift), slices.Clone(eq.Diffusion)
-	for i, row := range eq.Diffusion {
-		eq.Diffusion[i] = replace(row)
-	}
-	return eq
+	return eq.Replace(clamped)
 }
 
 // A fence is the range in which a component's state needs no attention.
