@@ -14,35 +14,15 @@ import (
 // convergeSpec is every setting that affects the numbers of a study of convergence.
 type convergeSpec struct {
 	modelSpec
-	T1             number     `json:"t1"`
-	Schemes        schemeList `json:"schemes"`
-	Steps          numbers    `json:"steps"`
-	Dt             numbers    `json:"dt,omitzero"`
-	ReferenceSteps count      `json:"reference_steps"`
-	Paths          count      `json:"paths"`
+	T1             number   `json:"t1"`
+	Schemes        nameList `json:"schemes"`
+	Steps          numbers  `json:"steps"`
+	Dt             numbers  `json:"dt,omitzero"`
+	ReferenceSteps count    `json:"reference_steps"`
+	Paths          count    `json:"paths"`
 	randomSpec
 	Tolerance number `json:"tolerance,omitzero"`
 }
-
-// A schemeList is a comma list of names, and its flag may repeat.
-type schemeList []string
-
-func (l *schemeList) Set(text string) error {
-	for name := range strings.SplitSeq(text, ",") {
-		*l = append(*l, strings.TrimSpace(name))
-	}
-	return nil
-}
-
-func (l *schemeList) UnmarshalJSON(data []byte) error {
-	if data[0] != '[' {
-		return l.Set(textOf(data))
-	}
-	return decodeStrictly(data, (*[]string)(l))
-}
-
-func (l *schemeList) String() string { return strings.Join(*l, ",") }
-func (*schemeList) Type() string     { return "NAME,NAME,…" }
 
 // A convergence is one call of the verb converge.
 type convergence struct {

@@ -68,9 +68,6 @@ type simulateOutputs struct {
 	Observe any `json:"observe"`
 }
 
-// A nameList is a comma list, and its flag may repeat.
-type nameList = schemeList
-
 // axes are texts such as t1=10,20. A run file may also give a table of lists.
 type axes []string
 

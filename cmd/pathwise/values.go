@@ -147,6 +147,26 @@ func joinNumbers(list []float64, separator string) string {
 func (n *numbers) String() string { return joinNumbers(*n, ",") }
 func (*numbers) Type() string     { return "X,X,…" }
 
+// A nameList is a comma list of names, and its flag may repeat.
+type nameList []string
+
+func (l *nameList) Set(text string) error {
+	for name := range strings.SplitSeq(text, ",") {
+		*l = append(*l, strings.TrimSpace(name))
+	}
+	return nil
+}
+
+func (l *nameList) UnmarshalJSON(data []byte) error {
+	if data[0] != '[' {
+		return l.Set(textOf(data))
+	}
+	return decodeStrictly(data, (*[]string)(l))
+}
+
+func (l *nameList) String() string { return strings.Join(*l, ",") }
+func (*nameList) Type() string     { return "NAME,NAME,…" }
+
 // A vector has a value per component, such as 0.01:0.012, or one for all.
 type vector []float64
 
