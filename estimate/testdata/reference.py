@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from scipy import optimize, stats  # type: ignore
+from scipy import optimize, stats
 
 Array = Any
 Density = Callable[[Array, Array, Array, Array, Array], Array]

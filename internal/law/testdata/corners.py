@@ -3,7 +3,7 @@
 Tails come from the defining Poisson sum or, for large laws, from quadrature
 of the Bessel density. Neither is the method under test.
 """
-import mpmath as mp  # type: ignore
+import mpmath as mp
 
 mp.mp.dps = 60
 

@@ -1,7 +1,7 @@
 """Print corners.csv: special functions at hard arguments, by mpmath."""
 import itertools
 
-import mpmath as mp  # type: ignore
+import mpmath as mp
 
 mp.mp.dps = 50
 
