@@ -24,6 +24,7 @@ func BenchmarkRun(b *testing.B) {
 		{"every-step", Config{Model: rayleigh, X0: start, T1: 60, Scheme: euler, Every: 1, Paths: 1e6}},
 		{"gompertz", Config{Model: gompertz, X0: []float64{2}, T1: 9.375, Scheme: euler}},
 		{"gompertz-portable", Config{Model: gompertz, X0: []float64{2}, T1: 9.375, Scheme: euler, Kernel: "portable", Paths: 50_000}},
+		{"gompertz-absorbed", Config{Model: gompertz, X0: []float64{2}, T1: 60, Scheme: euler}},
 		{"barrier", Config{Model: gbm(0.05, 0.2), X0: []float64{1}, T1: 1, Upper: new(1.2)}},
 		{"atom-exact", Config{Model: mortality(0.5, 0.05), X0: []float64{0.01}, T1: 20, Paths: 20_000}},
 		{"1-cohort", Config{Model: mortality(1, 0.05), X0: []float64{0.01}, T1: 20}},

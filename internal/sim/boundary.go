@@ -103,6 +103,18 @@ const (
 	dropped
 )
 
+// parkHeld lets held lanes take a step from their start, since the logarithm of a bound at 0 would leave the kernels'
+// fast path. police discards the result. In a system, the other components must see the held value.
+func (t *Tile) parkHeld() {
+	if len(t.holds) == 0 || len(t.fences) > 1 {
+		return
+	}
+	start := t.plan.Encode(0, t.plan.X0[0])
+	for _, h := range t.holds {
+		*h.lane = start
+	}
+}
+
 func (t *Tile) police(now float64) error {
 	for _, h := range t.holds {
 		*h.lane = h.value

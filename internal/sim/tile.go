@@ -76,6 +76,7 @@ func (t *Tile) Reset(first uint64, paths int) {
 func (t *Tile) Step(start, h float64) error {
 	t.step++
 	t.draw(start, h)
+	t.parkHeld()
 	t.machine.Run(start, h)
 	return t.police(start + h)
 }
