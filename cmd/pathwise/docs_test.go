@@ -11,6 +11,7 @@ import (
 
 var (
 	shellBlock = regexp.MustCompile("(?ms)^```sh\n(.*?)^```")
+	textBlock  = regexp.MustCompile("(?ms)^```text\n(.*?)^```")
 	localLink  = regexp.MustCompile(`\]\(([^)#:]+)(#[^)]*)?\)`)
 )
 
@@ -57,8 +58,22 @@ func TestEveryCommandInTheDocsRuns(t *testing.T) {
 		if script.Len() > 0 {
 			t.Run(filepath.Base(file), func(t *testing.T) {
 				t.Parallel()
-				inScratch(t, script.String())
+				if printed := inScratch(t, script.String()); filepath.Base(file) == "README.md" {
+					checkSamples(t, text, printed)
+				}
 			})
+		}
+	}
+}
+
+// checkSamples wants each line of a page's sample output among the printed ones, whatever its spacing.
+func checkSamples(t *testing.T, page, printed string) {
+	squeeze := func(text string) string { return strings.Join(strings.Fields(text), " ") }
+	for _, block := range textBlock.FindAllStringSubmatch(page, -1) {
+		for line := range strings.Lines(block[1]) {
+			if !strings.Contains(squeeze(printed), squeeze(line)) {
+				t.Errorf("no command printed %q", line)
+			}
 		}
 	}
 }
