@@ -25,6 +25,15 @@ type side struct {
 	purpose   uint8
 	barrier   *float64
 	level     float64 // the barrier on the scale of the rows; infinite if no path can reach it
+	kind      boundKind
+}
+
+// names gives the components that the side adds to the named one.
+func (s side) names(component string) (extreme, passage string) {
+	if s.sign < 0 {
+		return component + "_min", component + "_lower_time"
+	}
+	return component + "_max", component + "_upper_time"
 }
 
 func (s side) row(what string) string { return fmt.Sprintf("#%s%d.%v", what, s.component, s.sign) }
@@ -77,27 +86,27 @@ func (p *plan) planAlong() (err error) {
 
 func (p *plan) planBridge(b *alongBuilder, i int, variance expr) {
 	from, to := formula.Var(rowOf("before", i)), p.sim.State(i)
+	variance, pr := p.stillIfAbsorbed(i, from, variance), p.newProbe(i)
 	b.keep(rowOf("before", i), to, to)
 	if p.Upper != nil || p.Lower != nil {
 		b.keep(rowOf("from", i), to, from)
 		b.keep(rowOf("variance", i), expr{}, variance)
 	}
-	domain := p.sim.Equation.Domains[i]
-	for k, s := range []side{{i, 1, sim.PurposeMaximum, p.Upper, 0}, {i, -1, sim.PurposeMinimum, p.Lower, 0}} {
+	for _, s := range []side{{i, 1, sim.PurposeMaximum, p.Upper, 0, open}, {i, -1, sim.PurposeMinimum, p.Lower, 0, open}} {
 		if !p.Extremes && s.barrier == nil {
 			continue
 		}
+		s.kind = p.kindOfBound(s, pr)
 		// The peak of a Brownian bridge, drawn by inverting its distribution.
-		reach := formula.Apply(kernels.FMA, variance.Scale(-2), formula.Apply(kernels.Log, formula.Var(s.row("uniform"))), to.Sub(from).Pow(formula.Num(2))).Sqrt()
+		reach := formula.Apply(kernels.FMA, variance.Scale(-2), formula.Apply(kernels.Log, p.bridgeDraw(s, from, to, variance)), to.Sub(from).Pow(formula.Num(2))).Sqrt()
 		peak := formula.Apply(kernels.FMA, formula.Num(s.sign), from.Add(to), reach).Scale(0.5)
 		if p.Extremes {
 			b.keep(s.row("peak"), to.Scale(s.sign), formula.Apply(kernels.Max, formula.Var(s.row("peak")), peak))
 		}
 		if s.barrier != nil {
-			bound := []float64{domain.Upper, domain.Lower}[k]
-			s.level = p.level(s, bound)
-			if *s.barrier == bound && domain.Policy == sim.Absorb {
-				peak = to.Scale(s.sign) // a path that touched the bound is still there
+			s.level = p.level(s)
+			if *s.barrier == p.boundOf(s) && (s.kind == unreachable || s.kind == trap) {
+				peak = to.Scale(s.sign) // the bridge stays off the bound, and rounding must not put it there
 			}
 			pending := formula.Var(s.row("pending"))
 			b.keep(s.row("excess"), to.Scale(s.sign).Sub(pending), peak.Sub(pending))
@@ -106,11 +115,11 @@ func (p *plan) planBridge(b *alongBuilder, i int, variance expr) {
 	}
 }
 
-func (p *plan) level(s side, bound float64) float64 {
+func (p *plan) level(s side) float64 {
 	switch barrier := *s.barrier; {
 	case p.Floor != nil && s.sign > 0 && barrier <= *p.Floor:
 		return math.Inf(-1)
-	case p.Floor != nil && s.sign < 0 && barrier < *p.Floor, s.sign*barrier > s.sign*bound:
+	case p.Floor != nil && s.sign < 0 && barrier < *p.Floor, s.sign*barrier > s.sign*p.boundOf(s):
 		return math.Inf(1)
 	default:
 		return s.sign * p.sim.Encode(s.component, barrier)
@@ -133,20 +142,17 @@ func (p *plan) addAlong(i int, addComponent func(name string, index int, value e
 		if s.component != i {
 			continue
 		}
-		extreme, passage := "_max", "_upper_time"
-		if s.sign < 0 {
-			extreme, passage = "_min", "_lower_time"
-		}
+		extreme, passage := s.names(name)
 		if peak := formula.Var(s.row("peak")).Scale(s.sign); p.Extremes {
 			if !p.sim.Logarithmic(i) {
 				peak = sim.Clamp(peak, p.sim.Equation.Domains[i])
 			}
-			addComponent(name+extreme, -1, p.sim.Decode(i, peak))
+			addComponent(extreme, -1, p.sim.Decode(i, peak))
 		}
 		if when := formula.Var(s.row("time")); s.barrier != nil {
 			p.channels = append(p.channels,
 				channel{component: name, index: i, role: hit, arg: *s.barrier, value: atMost(when, p.T1)},
-				channel{component: name + passage, index: -1, role: hitTime, arg: math.NaN(), value: when})
+				channel{component: passage, index: -1, role: hitTime, arg: math.NaN(), value: when})
 		}
 	}
 }

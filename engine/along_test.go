@@ -139,3 +139,19 @@ func TestGoFunctionsGiveTheFormulasPaths(t *testing.T) {
 		}
 	}
 }
+
+func TestWhatAGoFunctionLeavesUnwrittenIsZero(t *testing.T) {
+	m := must(model.FromFuncs(model.Funcs{
+		Components: []string{"u", "v"}, Noises: 2, Drift: func(float64, [][]float64, [][]float64) {},
+		Diffusion: func(_ float64, _, out [][]float64) {
+			for p := range out[0] {
+				out[0][p], out[3][p] = 1, 1
+			}
+		},
+	}))
+	r := run(t, Config{Model: m, X0: []float64{1}, T1: 1, Steps: 20, Paths: 5000})
+	for _, name := range []string{"u", "v"} {
+		within(t, last(t, r, name, "mean", 0), 1, 0)
+		within(t, last(t, r, name, "variance", 0), 1, 0)
+	}
+}

@@ -19,6 +19,7 @@ type evidence struct {
 type comparison struct {
 	exact, z float64
 	doubt    string
+	caution  string // why the value is unreliable, whatever its verdict
 }
 
 var unknown = comparison{exact: absent, z: absent}
@@ -32,6 +33,10 @@ const (
 	largestZ = 9999
 
 	outOfRange = "the closed form is infinite, or beyond the range of numbers"
+	fewPaths   = "there are too few paths to trust a z-score"
+	heavyTails = "the tails are too heavy for this many paths, so neither the value nor its standard error can be trusted"
+	// Up to this skewness of one unit, the fault lies with the number of paths. A normal draw's square has 2.8.
+	mildSkewness = 6
 )
 
 // rounding bounds the relative error that arithmetic alone leaves in a path.
@@ -49,15 +54,22 @@ func (p *plan) compare(e evidence, want expectation) comparison {
 	excess := math.Abs(gap) - want.allowance - p.rounding()*(math.Abs(want.mean)+e.scale)
 	switch {
 	case want.mean != want.mean:
+		if math.Abs(e.skewness) > max(mostKnownSkewness*root, mildSkewness) {
+			c.caution = heavyTails
+		}
 	case !finite(want.mean):
 		c.doubt = outOfRange
 	case !finite(e.se) && e.n >= fewestUnits:
 		c.doubt = "its standard error is beyond the range of numbers"
+	case want.variance == 0 && excess <= 0 && e.n >= fewestUnits:
+		c.z = 0
 	case math.Abs(want.skewness) > mostKnownSkewness*root && e.n >= fewestUnits,
 		(!known || want.skewness != want.skewness) && math.Abs(e.skewness) > mostSampleSkewness*root && e.n >= fewestUnits && excess > 0:
-		c.doubt = "the tails are too heavy for this many paths, so neither the value nor its standard error can be trusted"
+		if c.doubt = heavyTails; largest(math.Abs(e.skewness), math.Abs(want.skewness)) < mildSkewness {
+			c.doubt = fewPaths
+		}
 	case e.n < fewestUnits:
-		c.doubt = "there are too few paths to trust a z-score"
+		c.doubt = fewPaths
 	case excess <= 0:
 		c.z = 0
 	case e.se == 0 && !known && !p.noiseless():
@@ -162,7 +174,7 @@ func (r *report) judge() {
 	for i := range r.Rows {
 		row := &r.Rows[i]
 		switch {
-		case r.doubts[i] != "":
+		case r.compared[i].doubt != "":
 			row.Verdict = Inconclusive
 		case row.Z != row.Z:
 			row.Verdict = Unchecked

@@ -98,3 +98,15 @@ func TestHeavyTailsAndFewPathsAreInconclusive(t *testing.T) {
 	wantVerdict(t, run(t, Config{Model: gbm(0.05, 0.2), X0: []float64{1}, T1: 1, Paths: 20}), Inconclusive)
 	wantVerdict(t, run(t, Config{Model: custom("0", "1"), X0: []float64{1}, T1: 1, Paths: 20}), Unchecked)
 }
+
+func TestUnreliableRowsAreNotedWithoutAClosedForm(t *testing.T) {
+	for diffusion, heavy := range map[string]bool{"3*x": true, "0.1*x": false} {
+		r := run(t, Config{Model: custom("0.05*x", diffusion), X0: []float64{1}, T1: 10, Paths: 5000})
+		wantVerdict(t, r, Unchecked)
+		wantNote(t, r, "unreliable: the tails are too heavy", heavy)
+	}
+	config := Config{Model: gbm(0, 0.01), X0: []float64{1}, T1: 1, At: []float64{0, 1}, Paths: 100, Quantiles: []float64{1e-9}}
+	r := run(t, config)
+	wantNote(t, r, "just an extreme of the sample", true)
+	wantNote(t, r, "variance of x (first at t = 1) inconclusive: there are too few paths", true)
+}

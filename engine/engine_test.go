@@ -149,6 +149,7 @@ func TestCancellingStopsInsideATile(t *testing.T) {
 func TestBadConfigsNameTheCause(t *testing.T) {
 	for want, change := range map[string]func(*Config){
 		"no model":             func(c *Config) { c.Model = nil },
+		"model is empty":       func(c *Config) { c.Model = &model.Model{} },
 		"after t0":             func(c *Config) { c.T0 = 2 },
 		"finite":               func(c *Config) { c.X0[0] = math.NaN() },
 		"x0 has 2 values":      func(c *Config) { c.X0 = []float64{1, 2} },

@@ -33,10 +33,12 @@ func (r *report) addNotes(worstSE float64) {
 	if r.Verdict == Fail && !p.sim.Exact() {
 		r.note("the closed forms are those of the equation, so the failure may be the bias of %s at this step size", p.Scheme.Name)
 	}
+	r.noteQuadrature()
+	r.noteBridge()
 	r.noteRows()
 }
 
-// noteRows says once per reason which rows are inconclusive or absent.
+// noteRows says once per reason which rows are inconclusive, unreliable or absent.
 func (r *report) noteRows() {
 	const mostNamed = 4
 	var reasons []string
@@ -44,8 +46,10 @@ func (r *report) noteRows() {
 	for i, row := range r.Rows {
 		reason := ""
 		switch {
-		case r.doubts[i] != "":
-			reason = "inconclusive: " + r.doubts[i]
+		case r.compared[i].doubt != "":
+			reason = "inconclusive: " + r.compared[i].doubt
+		case r.compared[i].caution != "" && row.Value == row.Value:
+			reason = "unreliable: " + r.compared[i].caution
 		case row.Value == row.Value || r.Paths-r.DroppedPaths < 2:
 			continue
 		case row.Quantity == "quantile" && slices.ContainsFunc(r.plan.channels, func(c channel) bool { return c.role == hitTime && c.component == row.Component }):

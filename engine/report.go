@@ -16,7 +16,7 @@ type report struct {
 	cells     []stats.Moments
 	centres   []float64
 	quantiles []quantileEstimate // those still to be reported
-	doubts    []string           // by row, why it is inconclusive
+	compared  []comparison       // by row
 
 	// The recorded time at hand.
 	record int
@@ -42,7 +42,7 @@ func (r *report) add(component, quantity string, arg, value, se float64, c compa
 		se = absent
 	}
 	r.Rows = append(r.Rows, Row{T: r.time(), Component: component, Quantity: quantity, Arg: arg, Value: value, SE: se, Exact: c.exact, Z: c.z})
-	r.doubts = append(r.doubts, c.doubt)
+	r.compared = append(r.compared, c)
 }
 
 func (r *report) addTime(record int) {
@@ -92,10 +92,14 @@ func (r *report) addMean(k int, s shape) {
 			compared = r.plan.compareShare(e, count, s.law.CDF(c.arg))
 		}
 	case s.law == nil:
+		compared = r.plan.compare(e, unknownShape.expectation)
 	case c.role == moment:
 		compared = r.plan.compare(e, expectationOf(func(k float64) float64 { return s.law.Moment(k * c.arg) }))
 	case c.role == survival:
 		compared = r.plan.compare(e, r.plan.survivalExpectation(c.index, r.time(), s.mean))
+		if compared.z == 0 && math.Abs(e.value-compared.exact) > max(0.01*compared.exact, 4*e.se) {
+			compared.z, compared.doubt = absent, "the steps are so long that the trapezoid rule's error swamps the check"
+		}
 	}
 	r.add(c.component, quantity, c.arg, e.value, e.se, compared)
 	if c.role == hit && r.record == len(r.plan.grid.Times)-1 {
@@ -132,6 +136,9 @@ func (r *report) addQuantile(e *quantileEstimate, law model.Law) {
 	compared := unknown
 	if law != nil {
 		compared = r.plan.compareQuantile(e, law)
+	}
+	if own := e.se(); own != own && e.n > 1 {
+		compared.caution = "fewer than three paths lie at or beyond it, so its value is just an extreme of the sample"
 	}
 	r.add(c.component, "quantile", float64(e.q), value, se, compared)
 }

@@ -9,8 +9,8 @@ import (
 	"pathwise.example/pathwise/model/formula"
 )
 
-// A TileFunc computes coefficients for many paths at once: x[i][p] is component i of path p, and it fills out[k][p].
-// Several goroutines call it at the same time. It must treat each path by itself, and must not change or keep x.
+// A TileFunc computes coefficients for many paths at once: x[i][p] is component i of path p, and it fills out[k][p], which
+// starts as 0. Several goroutines call it at the same time. It must treat each path by itself, and must not change or keep x.
 type TileFunc func(t float64, x, out [][]float64)
 
 // Funcs is an Itô equation given as Go functions. Schemes that need derivatives refuse it, and the results are the same

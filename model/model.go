@@ -138,6 +138,9 @@ func (m *Model) With(changes Params) (*Model, error) {
 
 // CheckStart reports whether the process can start from x0, which has one value per component, at time t0.
 func (m *Model) CheckStart(x0 []float64, t0 float64) error {
+	if m.components == nil {
+		return fault.Input("the model is empty; make one with model.New, Cohorts, Custom or FromFuncs")
+	}
 	if len(x0) != len(m.components) {
 		return fault.Input("x0 has %d values, but the model has %d components", len(x0), len(m.components))
 	}

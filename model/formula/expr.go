@@ -159,7 +159,7 @@ func lowerPower(base, exponent Expr) Expr {
 // A Func is Go code that stands in an expression. It has no derivative.
 type Func struct {
 	Outputs int
-	// Run fills out from x, lane by lane. Several goroutines call it at once, and it must not change or keep x.
+	// Run fills out, which starts as 0, from x, lane by lane. Several goroutines call it at once, and it must not change or keep x.
 	Run func(t float64, x, out [][]float64)
 }
 

@@ -77,6 +77,9 @@ func (m *Machine) Run(scalars ...float64) {
 		if p := &m.passes[i]; p.function == nil {
 			p.kernel.Run()
 		} else {
+			for _, row := range p.out {
+				clear(row)
+			}
 			p.function.Run(*p.time, p.x, p.out)
 		}
 	}

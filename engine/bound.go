@@ -1,0 +1,123 @@
+package engine
+
+import (
+	"math"
+
+	"pathwise.example/pathwise/internal/sim"
+	"pathwise.example/pathwise/kernels"
+	"pathwise.example/pathwise/model/formula"
+)
+
+// A boundKind says how a component's paths behave at one end of its domain, which decides how its bridge must.
+type boundKind int
+
+const (
+	open        boundKind = iota // there is no bound, or the bridge may cross it as it would any level
+	unreachable                  // the equation never gets there
+	trap                         // the noise dies out there, and a path that arrives is still there at the step's end
+	mirror
+)
+
+// A probe evaluates one component's coefficients, with any other components at their start.
+type probe struct {
+	name            string
+	drift, variance expr
+	point           map[string]float64
+}
+
+func (p *plan) newProbe(i int) probe {
+	eq := p.sim.Equation
+	pr := probe{eq.Components[i], eq.Drift[i], eq.Covariation(i, i), map[string]float64{}}
+	for k, name := range eq.Components {
+		pr.point[name] = p.X0[k]
+	}
+	return pr
+}
+
+func (pr probe) at(t, x float64) (drift, variance float64) {
+	pr.point["t"], pr.point[pr.name] = t, x
+	return pr.drift.Eval(pr.point), pr.variance.Eval(pr.point)
+}
+
+// standsAlone reports whether the coefficients are free of other components.
+func (pr probe) standsAlone() bool {
+	for _, name := range append(pr.drift.Variables(), pr.variance.Variables()...) {
+		if name != "t" && name != pr.name {
+			return false
+		}
+	}
+	return true
+}
+
+// repels is Feller's test, for coefficients that go as powers of the depth inside the bound. The bound is out of reach
+// if 2 drift depth / variance tends to 1 or more, or if the noise and any outward drift shrink as fast as the depth.
+func (pr probe) repels(t, bound, inward float64) bool {
+	depth := max(1e-60, 1e-10*math.Abs(bound))
+	drift, variance := pr.at(t, bound+inward*depth)
+	farDrift, farVariance := pr.at(t, bound+inward*float64(1e3*depth))
+	if drift, farDrift = drift*inward, farDrift*inward; variance > 0 && 2*drift*depth >= (1-1e-5)*variance {
+		return true
+	}
+	return variance <= 1.01e-6*farVariance && (drift >= 0 || -drift <= 1.01e-3*math.Abs(farDrift))
+}
+
+func (p *plan) boundOf(s side) float64 {
+	if s.sign > 0 {
+		return p.sim.Equation.Domains[s.component].Upper
+	}
+	return p.sim.Equation.Domains[s.component].Lower
+}
+
+func (p *plan) kindOfBound(s side, pr probe) boundKind {
+	bound, policy := p.boundOf(s), p.sim.Equation.Domains[s.component].Policy
+	if !finite(bound) || p.sim.Logarithmic(s.component) {
+		return open
+	}
+	if pr.standsAlone() && pr.repels(p.T0, bound, -s.sign) && pr.repels((p.T0+p.T1)/2, bound, -s.sign) && pr.repels(p.T1, bound, -s.sign) {
+		return unreachable
+	}
+	if p.sim.Exact() {
+		policy = p.Model.Equation().Domains[s.component].Policy // an exact step knows no other
+	}
+	switch _, variance := pr.at(p.T1, bound); {
+	case policy == sim.Absorb && !(variance > 0):
+		return trap
+	case policy == sim.Reflect:
+		return mirror
+	}
+	return open
+}
+
+// bridgeDraw turns a uniform draw into the one whose free bridge has the peak of this side's bridge. A free bridge
+// touches the bound with the chance r = exp(-2ab/variance), for ends at the depths a and b. Conditioning on not touching
+// takes u to u + r(1-u), and adding the mirrored paths takes it to u - r(1-u).
+func (p *plan) bridgeDraw(s side, from, to, variance expr) expr {
+	uniform, tiny := formula.Var(s.row("uniform")), formula.Num(1e-300)
+	if s.kind == open {
+		return uniform
+	}
+	depth := func(x expr) expr {
+		return formula.Apply(kernels.Max, formula.Num(p.boundOf(s)).Sub(x).Scale(s.sign), expr{})
+	}
+	exponent := depth(from).Mul(depth(to)).Div(variance.Add(tiny)).Scale(-2)
+	touch := formula.Apply(kernels.Exp, formula.Apply(kernels.Max, exponent, formula.Num(-600))) // lower would leave the fast path
+	if s.kind == mirror {
+		touch = touch.Scale(-1)
+	}
+	return formula.Apply(kernels.Max, formula.Apply(kernels.FMA, touch, formula.Num(1).Sub(uniform), uniform), tiny)
+}
+
+// stillIfAbsorbed makes a step's variance 0 for a path that an absorbing bound holds.
+func (p *plan) stillIfAbsorbed(i int, from, variance expr) expr {
+	d := p.sim.Equation.Domains[i]
+	if d.Policy != sim.Absorb || p.sim.Exact() {
+		return variance
+	}
+	if finite(d.Lower) {
+		variance = formula.Apply(kernels.Choose, from.Sub(formula.Num(d.Lower)), variance, expr{})
+	}
+	if finite(d.Upper) {
+		variance = formula.Apply(kernels.Choose, formula.Num(d.Upper).Sub(from), variance, expr{})
+	}
+	return variance
+}

@@ -1,0 +1,108 @@
+package engine
+
+import (
+	"math"
+	"slices"
+	"strings"
+)
+
+// The notes here warn of errors that the grid causes along the path, even in an exact run. No standard error shows them.
+
+func (r *report) lastRows() []Row {
+	return r.Rows[slices.IndexFunc(r.Rows, func(row Row) bool { return row.T == r.time() }):]
+}
+
+// noteQuadrature estimates the trapezoid rule's error at the last time: h²/12 times the change in the mean's slope.
+func (r *report) noteQuadrature() {
+	p, eq := r.plan, r.plan.sim.Equation
+	if !p.Survival && !p.Average {
+		return
+	}
+	t, h, rows := r.time(), slices.Max(p.grid.Lengths()), r.lastRows()
+	start, end := map[string]float64{"t": p.T0}, map[string]float64{"t": t}
+	for _, row := range rows {
+		if row.Quantity == "mean" {
+			end[row.Component] = row.Value
+		}
+	}
+	for i, name := range eq.Components {
+		start[name] = p.X0[i]
+	}
+	for _, row := range rows {
+		name, scale := row.Component, row.Value
+		if base, isAverage := strings.CutSuffix(name, "_avg"); isAverage && p.Average && row.Quantity == "mean" {
+			name, scale = base, 1/(t-p.T0)
+		} else if row.Quantity != string(survival) {
+			continue
+		}
+		if i := slices.Index(eq.Components, name); i >= 0 {
+			if size := math.Abs(scale * h * h / 12 * (eq.Drift[i].Eval(end) - eq.Drift[i].Eval(start))); size > max(row.SE, 1e-6*math.Abs(row.Value)) {
+				r.note("with steps of %.3g, the trapezoid rule errs by about %.2g in the %s of %s at t = %v, which is more than its standard error; take more steps",
+					h, size, row.Quantity, row.Component, t)
+				return
+			}
+		}
+	}
+}
+
+// noteBridge says where extremes and barriers cannot be trusted.
+func (r *report) noteBridge() {
+	p, last := r.plan, Result{Rows: r.lastRows()}
+	for _, s := range p.along.sides {
+		pr, bound := p.newProbe(s.component), p.boundOf(s)
+		onBound := s.barrier != nil && *s.barrier == bound && p.X0[s.component] != bound
+		hit, _ := last.Find(r.time(), pr.name, string(hit), bound)
+		switch drift, variance := pr.at(p.T1, bound); {
+		case onBound && s.kind == unreachable && hit.Value > 0:
+			r.note("the equation never takes %s to %v, so the hits of that barrier are errors of %s", pr.name, bound, p.Scheme.Name)
+		case onBound && (s.kind == mirror || s.kind == open) && hit.Value > 0 && (variance == 0 || math.IsInf(drift, 0)):
+			r.note("the noise of %s vanishes, or its drift is infinite, at the barrier %v, so its hit probability is only rough, and more steps improve it slowly", pr.name, bound)
+		case slices.ContainsFunc(p.levelsReported(s, last.Rows), func(x float64) bool { return x != bound && p.bends(s, pr, x) }):
+			r.note("the coefficients of %s change too much within a step for its extremes and barriers to be accurate; take more steps", pr.name)
+		default:
+			continue
+		}
+		return
+	}
+}
+
+// levelsReported lists where a side's numbers lie: its barrier, and the mean and quantiles of its extreme.
+func (p *plan) levelsReported(s side, rows []Row) (levels []float64) {
+	if s.barrier != nil && finite(s.level) {
+		levels = append(levels, *s.barrier)
+	}
+	extreme, _ := s.names(p.sim.Equation.Components[s.component])
+	for _, row := range rows {
+		if p.Extremes && row.Component == extreme && (row.Quantity == "mean" || row.Quantity == "quantile") {
+			levels = append(levels, row.Value)
+		}
+	}
+	return levels
+}
+
+// bends reports whether a step near x is far from a Brownian motion with drift. It moves by one step's noise, and by one
+// step's time, and sets the change in the step's mean and in its noise against that noise.
+func (p *plan) bends(s side, pr probe, x float64) bool {
+	const mostDrift, mostNoise = 0.06, 0.075
+	h, logarithmic, domain := slices.Max(p.grid.Lengths()), p.sim.Logarithmic(s.component), p.sim.Equation.Domains[s.component]
+	step := func(t, x float64) (mean, noise float64) {
+		drift, variance := pr.at(t, x)
+		if logarithmic {
+			drift, variance = drift/x-variance/(2*x*x), variance/(x*x)
+		}
+		return drift * h, math.Sqrt(variance * h)
+	}
+	for _, t := range []float64{p.T0, p.T1 - h} {
+		mean, noise := step(t, x)
+		below, above := x-noise, x+noise
+		if logarithmic {
+			below, above = x/math.Exp(noise), x*math.Exp(noise)
+		}
+		for _, to := range [][2]float64{{t, max(below, domain.Lower)}, {t, min(above, domain.Upper)}, {t + h, x}} {
+			if m, n := step(to[0], to[1]); noise > 0 && (math.Abs(m-mean) > mostDrift*noise || math.Abs(n-noise) > mostNoise*noise) {
+				return true
+			}
+		}
+	}
+	return false
+}
