@@ -54,7 +54,7 @@ func (s *dataSpec) read(cmd *cobra.Command, path string, forecasts int) (*record
 }
 
 func (r *record) holdOutAfter(text string) error {
-	until, err := r.source.Time(text)
+	until, err := r.source.Until(text)
 	if err != nil {
 		return fault.Input("--until: %w", err)
 	}

@@ -1,13 +1,10 @@
 package series
 
 import (
-	"math"
 	"strconv"
 	"strings"
 	"time"
 	"unicode"
-
-	"pathwise.example/pathwise/internal/fault"
 )
 
 // date is a cell's date. While open is set, day and month are in the order written, and may be the other way round.
@@ -16,6 +13,7 @@ type date struct {
 	seconds          float64 // since midnight
 	zone             float64 // seconds east of UTC
 	open             bool
+	months           int // 1 for a month and 3 for a quarter; 0 for a day
 }
 
 // parseDate reads dates with a four-digit year, months (1999-03, Mar 1999, 1999M03) and quarters (1999Q1).
@@ -58,13 +56,13 @@ func parseDate(cell string) (d date, ok bool) {
 	case word == "" && len(numbers) == 2 && yearAt != 1:
 		d.month, d.day, d.open = numbers[0], numbers[1], yearAt == 2
 	case (word == "" || word == "m") && len(numbers) == 1:
-		d.month = numbers[0]
+		d.month, d.months = numbers[0], 1
 	case (word == "q" || word == "t") && len(numbers) == 1:
-		d.month = 3*numbers[0] - 2
+		d.month, d.months = 3*numbers[0]-2, 3
 	case month > 0 && len(numbers) == 1:
 		d.month, d.day = month, numbers[0]
 	case month > 0 && len(numbers) == 0:
-		d.month = month
+		d.month, d.months = month, 1
 	default:
 		return d, false
 	}
@@ -214,102 +212,4 @@ func isData(cell string) bool {
 	}
 	_, ok := parseDate(cell)
 	return ok
-}
-
-// parseTimes reads the column of times, which holds numbers throughout or dates throughout.
-func parseTimes(c *cells, delimiter rune, o Options) ([]float64, calendar, error) {
-	if isDate(c.times[0]) {
-		return parseDates(c.times, c.lines, o.DateOrder)
-	}
-	if dashed := dashCompactDates(c.times); dashed != nil {
-		return parseDates(dashed, c.lines, "")
-	}
-	mark, _, err := decimalMark(c.times, c.lines, delimiter, o.Decimal)
-	if err != nil {
-		return nil, calendar{}, err
-	}
-	times := make([]float64, len(c.times))
-	for i, cell := range c.times {
-		var ok bool
-		if times[i], ok = parseNumber(bareYear(cell), mark); !ok {
-			return nil, calendar{}, badTime(cell, c.lines[i])
-		}
-	}
-	return times, calendar{}, nil
-}
-
-func badTime(cell string, line int) error {
-	switch {
-	case isMissing(cell):
-		return fault.Input("line %d: the time is missing", line)
-	case isData(cell):
-		return fault.Input("line %d: the time %s is not written like those above it", line, quote(cell))
-	}
-	return fault.Input("line %d: the time %s is neither a number nor a date with a four-digit year, such as 1999-12-31", line, quote(cell))
-}
-
-// dashCompactDates rewrites a column of dates such as 19991231. It returns nil unless every cell is one.
-func dashCompactDates(column []string) []string {
-	var dashed []string
-	for _, cell := range column {
-		if len(cell) != 8 || !allDigits(cell) || cell < "1700" || cell > "2200" {
-			return nil
-		}
-		cell = cell[:4] + "-" + cell[4:6] + "-" + cell[6:]
-		if d, _ := parseDate(cell); !d.valid() {
-			return nil
-		}
-		dashed = append(dashed, cell)
-	}
-	return dashed
-}
-
-func parseDates(column []string, lines []int, order string) ([]float64, calendar, error) {
-	dates := make([]date, len(column))
-	for i, cell := range column {
-		var ok bool
-		if dates[i], ok = parseDate(cell); !ok || i < sampleRows && isNumber(cell) {
-			return nil, calendar{}, badTime(cell, lines[i])
-		}
-	}
-	if order == "" {
-		var doubtful int
-		if order, doubtful = dateOrder(dates); order == "" {
-			return nil, calendar{}, fault.Input("line %d: the date %s is ambiguous, as either the day or the month may come first; give --date-order dmy or --date-order mdy",
-				lines[doubtful], quote(column[doubtful]))
-		}
-	}
-	for i := range dates {
-		if dates[i] = dates[i].resolve(order); !dates[i].valid() {
-			return nil, calendar{}, fault.Input("line %d: there is no such date as %s", lines[i], quote(column[i]))
-		}
-	}
-	c := newCalendar(dates, order)
-	times := make([]float64, len(dates))
-	for i, d := range dates {
-		times[i] = c.years(d)
-	}
-	return times, c, nil
-}
-
-// dateOrder finds whether the day or the month comes first. If that is unknown and matters, it returns "" and a row that shows it.
-func dateOrder(dates []date) (order string, doubtful int) {
-	doubtful = math.MaxInt
-	oneDayAYear := true
-	for i, d := range dates {
-		oneDayAYear = oneDayAYear && d.month == dates[0].month && d.day == dates[0].day
-		switch {
-		case !d.open:
-		case d.month > 12:
-			return "dmy", 0
-		case d.day > 12:
-			return "mdy", 0
-		case d.day != d.month:
-			doubtful = min(doubtful, i)
-		}
-	}
-	if doubtful == math.MaxInt || oneDayAYear {
-		return "dmy", 0
-	}
-	return "", doubtful
 }

@@ -97,7 +97,21 @@ func (b *body) isFaultyData(i, need int) bool {
 		return false
 	}
 	lead := slices.IndexFunc(b.row(b.first), isData)
-	return lead >= 0 && isData(b.cell(i, lead)) || i > 0 && len(row) == len(b.row(i-1)) && isHeader(b.row(i-1), 2)
+	if lead >= 0 && (isData(b.cell(i, lead)) || len(row) == len(b.row(b.first)) && isMarkedTime(b.cell(i, lead))) {
+		return true
+	}
+	for i--; i >= 0 && len(b.row(i)) == len(row); i-- {
+		if countData(b.row(i)) == 0 {
+			return isHeader(b.row(i), 2)
+		}
+	}
+	return false
+}
+
+// isMarkedTime recognises a time with a footnote's mark beside it, such as "2007 (p)" or "*2007".
+func isMarkedTime(cell string) bool {
+	cell = strings.TrimLeft(cell, "*†([")
+	return cell != "" && isDigit(cell[0])
 }
 
 // findHeader takes the fullest of the three rows above the data, since a row of units or a rule may lie between.

@@ -66,6 +66,16 @@ func Parse(data []byte, o Options) (*Series, error) {
 	if err != nil {
 		return nil, err
 	}
+	s, err := fromTable(t, o)
+	if remark := t.uncalculated(); remark != "" && err != nil {
+		return nil, fault.Input("%w\n%s", err, remark)
+	} else if remark != "" {
+		s.Notes = append(s.Notes, remark)
+	}
+	return s, err
+}
+
+func fromTable(t *table, o Options) (*Series, error) {
 	c, err := selectCells(t, o)
 	if err != nil {
 		return nil, err
@@ -127,8 +137,8 @@ func (s *Series) convert(c *cells, delimiter rune, o Options) ([]observation, er
 	if times, s.calendar, err = parseTimes(c, delimiter, o); err != nil {
 		return nil, err
 	}
-	if fold(c.timeName) == "date" && s.calendar.unit == undated && o.Step == 0 && times[0] > 3000 {
-		s.Notes = append(s.Notes, "the dates are plain numbers, such as "+quote(c.times[0])+", so rates are per unit of those numbers, not per year")
+	if note := doubtAboutTimes(c, times, s.calendar); note != "" && o.Step == 0 {
+		s.Notes = append(s.Notes, note)
 	}
 	for i, t := range times {
 		rows[i].time = t
@@ -193,10 +203,35 @@ func (s *Series) keep(rows []observation, across bool) error {
 	return nil
 }
 
-// Time reads a time that the user typed: a number or, if the file has dates, a date.
+// Time reads a time that the user typed: a number or, if the file has dates, a date. A month or a quarter is its start.
 func (s *Series) Time(text string) (float64, error) {
+	return s.typed(text, func(d date) float64 {
+		if d.months > 0 {
+			return s.calendar.years(d)
+		}
+		return s.calendar.upTo(d)
+	})
+}
+
+// Until is Time for a last time, which takes in all of the day, month or quarter that it names.
+func (s *Series) Until(text string) (float64, error) {
+	return s.typed(text, func(d date) float64 {
+		if d.months > 0 {
+			d.month = min(12, d.month+d.months-1)
+			d.day = d.daysInMonth()
+		}
+		if !strings.Contains(text, ":") {
+			d.seconds = 24*3600 - 1e-3
+		}
+		return s.calendar.upTo(d)
+	})
+}
+
+func (s *Series) typed(text string, years func(date) float64) (float64, error) {
 	text = strings.TrimSpace(text)
-	if t, ok := plainNumber(text); ok {
+	if dashed := dashCompactDates([]string{text}); dashed != nil && s.calendar.unit != undated {
+		text = dashed[0]
+	} else if t, ok := plainNumber(text); ok {
 		return t, nil
 	}
 	d, ok := parseDate(text)
@@ -206,7 +241,7 @@ func (s *Series) Time(text string) (float64, error) {
 	if d = d.resolve(s.calendar.order); !ok || !d.valid() {
 		return 0, fault.Input("%s is neither a number nor a date such as 1999-12-31", quote(text))
 	}
-	return s.calendar.upTo(d), nil
+	return years(d), nil
 }
 
 func counted(n int, noun string) string {

@@ -38,12 +38,18 @@ func encoded(enc encoding.Encoding, text string) string {
 	return out
 }
 
+const sum = "SUM(B4:B7)" // workbook writes it as a formula, which ends its row
+
 func workbook(sheets ...[][]any) string {
 	book := excelize.NewFile()
 	for i, rows := range sheets {
 		name := fmt.Sprint("Sheet", i+1)
 		book.NewSheet(name)
 		for r, row := range rows {
+			if i := slices.Index(row, any(sum)); i >= 0 {
+				book.SetCellFormula(name, fmt.Sprintf("%c%d", 'A'+i, r+1), sum)
+				row = row[:i]
+			}
 			book.SetSheetRow(name, fmt.Sprint("A", r+1), &row)
 		}
 	}
@@ -113,6 +119,9 @@ func savedForms() map[string]file {
 		"either first":         {text: lines("01/07/%d,%.3f")},
 		"month names":          {text: lines(`"July 1, %d",%.3f`)},
 		"compact dates":        {text: lines("%d0101,%.3f")},
+		"compact months":       {text: lines("%d07,%.3f")},
+		"fiscal years":         {text: "1944-45,57.9\n1945-46,58.618\n1946/47,59.081\n1947-48,60.243\n"},
+		"xlsx with a text":     {workbook(append(sheet(asYear)[:6], []any{1947, "60,243"})), Options{Decimal: "comma"}},
 		"newest first":         {text: "1947,60.243\n1946,59.081\n1945,58.618\n1944,57.9\n"},
 		"shuffled":             {text: "1945,58.618\n1947,60.243\n1944,57.9\n1946,59.081\n"},
 		"World Bank":           {worldBank, Options{Value: "kor,LE"}},
@@ -155,10 +164,15 @@ func TestMissingValuesAreReportedAndKeepTheirGap(t *testing.T) {
 
 func TestDoubtfulReadingsAreNoted(t *testing.T) {
 	for want, f := range map[string]file{
-		"not per year":        {text: "date,x\n45293,1\n45294,2\n"},
-		`"about 5" on line 2`: {"x\nabout 5\n6\n7\n", Options{Step: 1}},
-		"--decimal comma":     {text: lines("%d;%.3f")},
-		"have been sorted":    {text: "2,1\n1,2\n3,4\n"},
+		"not per year":               {text: "date,x\n45293,1\n45294,2\n"},
+		`"about 5" on line 2`:        {"x\nabout 5\n6\n7\n", Options{Step: 1}},
+		"--decimal comma":            {text: lines("%d;%.3f")},
+		"as months":                  {text: "201511,1\n201512,2\n201601,3\n"},
+		"as fiscal years":            {text: "2007-08,1\n2008-09,2\n2009-10,3\n"},
+		`"2019.11" as plain numbers`: {text: "2019.11,1\n2019.12,2\n2020.01,3\n"},
+		`"20193" as plain numbers`:   {text: "20193,1\n20194,2\n20201,3\n"},
+		"line 8 has a formula":       {text: workbook(append(sheet(asYear), []any{"Total", sum}))},
+		"have been sorted":           {text: "2,1\n1,2\n3,4\n"},
 	} {
 		if s, err := Parse([]byte(f.text), f.options); err != nil || !strings.Contains(strings.Join(s.Notes, "\n"), want) {
 			t.Errorf("want %q, got %+v, %v", want, s, err)
@@ -174,6 +188,10 @@ func TestRefusalsNameTheCause(t *testing.T) {
 		`line 2: the value "57.9o"`:             {text: strings.Replace(clean, "57.900", "57.9o", 1)},
 		`line 2: the time "l944"`:               {text: strings.Replace(clean, "1944", "l944", 1)},
 		`line 5: the time "194x"`:               {text: strings.Replace(clean, "1947", "194x", 1)},
+		`line 2: the time "1942 (p)"`:           {text: "year,value\n1942 (p),56\n1943 (p),57\n" + lines("%d,%v")},
+		`line 1: the time "*1942"`:              {text: "*1942,56\n*1943,57\n" + lines("%d,%v")},
+		`line 2: the time "early"`:              {text: "year,value\nearly,56\nlate,57\n" + lines("%d,%v")},
+		"line 8 has a formula":                  {text: workbook(append(sheet(asYear), []any{1948, sum}))},
 		"line 3: the time is missing":           {text: strings.Replace(clean, "1945", "", 1)},
 		`line 3: the value "Inf"`:               {text: strings.Replace(clean, "58.618", "Inf", 1)},
 		`line 3: the value "1e999"`:             {text: strings.Replace(clean, "58.618", "1e999", 1)},
@@ -337,4 +355,22 @@ func FuzzParse(f *testing.F) {
 			}
 		}
 	})
+}
+
+func TestUntilTakesInThePeriodThatItNames(t *testing.T) {
+	const monthEnds = "2021-03-31,1\n2021-04-30,2\n2021-05-31,3\n2021-06-30,4\n2021-07-31,5\n"
+	const hours = "2021-01-02 09:00,1\n2021-01-03 09:00,2\n2021-01-03 15:00,3\n2021-01-04 00:00,4\n2021-02-01 00:00,5\n"
+	for _, c := range []struct {
+		text, until string
+		rows        int
+	}{
+		{monthEnds, "2021-05", 3}, {monthEnds, "202105", 3}, {monthEnds, "2021Q2", 4}, {monthEnds, "2021-05-30", 2},
+		{hours, "2021-01-03", 3}, {hours, "20210103", 3}, {hours, "2021-01-03 12:00", 2}, {hours, "Jan 2021", 4},
+	} {
+		s, _ := Parse([]byte(c.text), Options{})
+		until, err := s.Until(c.until)
+		if rows := slices.IndexFunc(s.Times, func(t float64) bool { return t > until }); rows != c.rows || err != nil {
+			t.Errorf("until %s: %d rows, want %d (%v)", c.until, rows, c.rows, err)
+		}
+	}
 }

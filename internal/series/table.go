@@ -91,7 +91,7 @@ func readTable(data []byte, o Options) (t *table, err error) {
 	case len(data) > maxBytes:
 		return nil, fault.Input("the file is larger than the limit of %d MiB", maxBytes>>20)
 	case bytes.HasPrefix(data, []byte("PK\x03\x04")):
-		t, err = readWorkbook(data, o.Sheet)
+		t, err = readWorkbook(data, o)
 	case bytes.HasPrefix(data, []byte("\xd0\xcf\x11\xe0")):
 		return nil, fault.Input("this is an old .xls or a password-protected workbook; save it as plain xlsx or CSV")
 	case bytes.HasPrefix(data, []byte("\x1f\x8b")):

@@ -2,6 +2,8 @@ package series
 
 import (
 	"errors"
+	"fmt"
+	"slices"
 	"strings"
 
 	"pathwise.example/pathwise/internal/fault"
@@ -9,12 +11,13 @@ import (
 )
 
 // readWorkbook reads the named sheet of an xlsx file, or else the only sheet that holds numbers.
-func readWorkbook(data []byte, wanted string) (*table, error) {
+func readWorkbook(data []byte, o Options) (*table, error) {
 	book, err := xlsx.Open(data, maxBytes)
 	if err != nil {
 		return nil, fault.Input("this zip archive is not an xlsx workbook of at most %d MiB; unpack it, or save it as xlsx or CSV", maxBytes>>20)
 	}
-	found := &table{}
+	book.DecimalComma = o.Decimal == "comma"
+	found, wanted := &table{}, o.Sheet
 	var names, withData []string
 	for _, sheet := range book.Sheets {
 		names = append(names, sheet.Name)
@@ -47,4 +50,14 @@ func readSheet(book *xlsx.Book, sheet xlsx.Sheet) (*table, error) {
 		err = fault.Input("sheet %s is damaged: %w", quote(sheet.Name), err)
 	}
 	return t, err
+}
+
+// uncalculated names the first formula without a result, if there is one. That is the likely cause of any other trouble.
+func (t *table) uncalculated() string {
+	cell := slices.Index(t.cells, xlsx.Uncalculated)
+	if cell < 0 {
+		return ""
+	}
+	row, _ := slices.BinarySearch(t.ends, cell+1)
+	return fmt.Sprintf("line %d has a formula with no saved result; open the workbook in a spreadsheet program, recalculate and save it", t.lines[row])
 }

@@ -24,12 +24,24 @@ type Sheet struct {
 // A Book is an open workbook.
 type Book struct {
 	Sheets []Sheet
+	// DecimalComma has Rows write numbers with a comma, to match the workbook's texts.
+	DecimalComma bool
 
-	parts     map[string]*zip.File // by lower-case name
-	texts     []richText           // the shared strings
-	dateStyle []bool
-	from1904  bool
+	parts    map[string]*zip.File // by lower-case name
+	texts    []richText           // the shared strings
+	displays []display            // by style
+	from1904 bool
+	stale    bool // its writer calculated nothing, and left that to the program that opens it
 }
+
+// A display is what a style shows a number as.
+type display uint8
+
+const (
+	asNumber display = iota
+	asDate
+	asClock
+)
 
 // richText is plain text, or runs of it. Phonetic guides, which stand beside them, are left out.
 type richText struct {
@@ -107,6 +119,9 @@ func (b *Book) readWorkbook(part string) error {
 		Properties struct {
 			From1904 bool `xml:"date1904,attr"`
 		} `xml:"workbookPr"`
+		Calculation struct {
+			OnLoad bool `xml:"fullCalcOnLoad,attr"`
+		} `xml:"calcPr"`
 		Sheets []struct {
 			Name  string `xml:"name,attr"`
 			State string `xml:"state,attr"`
@@ -130,7 +145,7 @@ func (b *Book) readWorkbook(part string) error {
 			b.texts = table.Texts
 		}
 	}
-	b.from1904 = workbook.Properties.From1904
+	b.from1904, b.stale = workbook.Properties.From1904, workbook.Calculation.OnLoad
 	for _, s := range workbook.Sheets {
 		if part, ok := worksheets[s.ID]; ok { // a chart's tab has no cells
 			b.Sheets = append(b.Sheets, Sheet{s.Name, s.State != "" && s.State != "visible", part})
@@ -142,7 +157,7 @@ func (b *Book) readWorkbook(part string) error {
 	return err
 }
 
-// readStyles finds the styles that show a date, which is all that tells a date from a number.
+// readStyles finds the styles that show a date or a clock, which is all that tells those from numbers.
 func (b *Book) readStyles(part string) error {
 	type format struct {
 		ID   int    `xml:"numFmtId,attr"`
@@ -153,16 +168,31 @@ func (b *Book) readStyles(part string) error {
 		Cells  []format `xml:"cellXfs>xf"`
 	}
 	err := b.decode(part, &styles)
-	literal, custom := regexp.MustCompile(`"[^"]*"|\[[^]]*]|[\\_*].|(?i:standard)`), map[int]bool{}
+	literal, custom := regexp.MustCompile(`"[^"]*"|\[[^]]*]|[\\_*].|(?i:standard)`), map[int]string{}
 	for _, f := range styles.Custom {
-		custom[f.ID] = strings.ContainsAny(literal.ReplaceAllString(f.Code, ""), "yYdD")
+		custom[f.ID] = literal.ReplaceAllString(f.Code, "")
 	}
 	for _, f := range styles.Cells {
-		isDate, defined := custom[f.ID]
-		if n := f.ID; !defined {
-			isDate = 14 <= n && n <= 17 || n == 22 || 27 <= n && n <= 31 || n == 36 || 50 <= n && n <= 58
+		shown := asNumber
+		switch code, defined := custom[f.ID]; {
+		case strings.ContainsAny(code, "yYdD"):
+			shown = asDate
+		case strings.Contains(code, ":"):
+			shown = asClock
+		case !defined:
+			shown = builtinDisplay(f.ID)
 		}
-		b.dateStyle = append(b.dateStyle, isDate)
+		b.displays = append(b.displays, shown)
 	}
 	return err
+}
+
+func builtinDisplay(n int) display {
+	switch {
+	case 14 <= n && n <= 17 || n == 22 || 27 <= n && n <= 31 || n == 36 || 50 <= n && n <= 58:
+		return asDate
+	case 18 <= n && n <= 21 || 32 <= n && n <= 33 || 45 <= n && n <= 47:
+		return asClock
+	}
+	return asNumber
 }

@@ -12,16 +12,20 @@ import (
 
 const mostColumns = 16384
 
+// Uncalculated stands for a formula whose result was not saved.
+const Uncalculated = "#UNCALCULATED!"
+
 type cell struct {
-	Place  string   `xml:"r,attr"`
-	Kind   string   `xml:"t,attr"`
-	Style  uint     `xml:"s,attr"`
-	Value  string   `xml:"v"`
-	Inline richText `xml:"is"`
+	Place   string    `xml:"r,attr"`
+	Kind    string    `xml:"t,attr"`
+	Style   uint      `xml:"s,attr"`
+	Saved   *string   `xml:"v"`
+	Formula *struct{} `xml:"f"`
+	Inline  richText  `xml:"is"`
 }
 
 // Rows visits a sheet's rows with their numbers, until visit returns an error. Numbers are given as stored, not as
-// displayed; dates in ISO form; and formulas by their last results.
+// displayed; dates in ISO form; clocks as h:mm:ss; and formulas by their last results.
 func (b *Book) Rows(sheet Sheet, visit func(cells []string, line int) error) error {
 	reader, err := b.open(sheet.part)
 	if err != nil {
@@ -84,9 +88,16 @@ func (b *Book) spread(cells []cell) (texts []string, err error) {
 }
 
 func (b *Book) text(c cell) (string, error) {
+	value := ""
+	if c.Saved != nil {
+		value = *c.Saved
+	}
+	if c.Formula != nil && (c.Saved == nil || value == "" && c.Kind != "str" || value == "0" && b.stale) {
+		return Uncalculated, nil
+	}
 	switch c.Kind {
 	case "s":
-		index, err := strconv.ParseUint(c.Value, 10, 31)
+		index, err := strconv.ParseUint(value, 10, 31)
 		if err != nil || int(index) >= len(b.texts) {
 			return "", fmt.Errorf("cell %.20s refers to a text that is missing", c.Place)
 		}
@@ -94,13 +105,37 @@ func (b *Book) text(c cell) (string, error) {
 	case "inlineStr":
 		return c.Inline.String(), nil
 	case "b":
-		return strings.ToUpper(strconv.FormatBool(c.Value == "1")), nil
+		return strings.ToUpper(strconv.FormatBool(value == "1")), nil
 	case "", "n":
-		if c.Style < uint(len(b.dateStyle)) && b.dateStyle[c.Style] {
-			return b.date(c.Value), nil
-		}
+		return b.number(value, c.Style), nil
 	}
-	return c.Value, nil
+	return value, nil
+}
+
+func (b *Book) number(value string, style uint) string {
+	shown := asNumber
+	if style < uint(len(b.displays)) {
+		shown = b.displays[style]
+	}
+	switch {
+	case shown == asDate:
+		return b.date(value)
+	case shown == asClock:
+		return clock(value)
+	case b.DecimalComma:
+		return strings.Replace(value, ".", ",", 1)
+	}
+	return value
+}
+
+// clock spells out a time of day or a duration, whose stored unit of days no user would expect.
+func clock(serial string) string {
+	days, err := strconv.ParseFloat(serial, 64)
+	if err != nil || !(days >= 0 && days < 1e6) {
+		return serial
+	}
+	seconds := int64(math.Round(days * 24 * 3600))
+	return fmt.Sprintf("%d:%02d:%02d", seconds/3600, seconds/60%60, seconds%60)
 }
 
 // date spells out a serial day number, and leaves any other text as it is.

@@ -96,6 +96,19 @@ func TestSparseAndDamagedSheets(t *testing.T) {
 	}
 }
 
+func TestFormulasWithoutResultsAndClocksAreNoNumbers(t *testing.T) {
+	const formulas = `<row><c><f>1</f><v/></c><c t="str"><f>1</f></c><c t="str"><f>""</f><v/></c><c><f>0</f><v>0</v></c><c s="1"><v>1.125</v></c></row>`
+	for stale, want := range map[bool]string{false: "#|#||0|27:00:00", true: "#|#||#|27:00:00"} {
+		book, _ := Open(around(formulas), 1<<20)
+		book.stale, book.displays = stale, []display{builtinDisplay(0), builtinDisplay(46)}
+		got := ""
+		err := book.Rows(book.Sheets[0], func(cells []string, _ int) error { got = strings.Join(cells, "|"); return nil })
+		if got != strings.ReplaceAll(want, "#", Uncalculated) || err != nil {
+			t.Errorf("got %q, %v", got, err)
+		}
+	}
+}
+
 func FuzzRows(f *testing.F) {
 	f.Add(placeless)
 	f.Fuzz(func(t *testing.T, rows string) {
