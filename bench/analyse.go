@@ -89,7 +89,7 @@ func (r *Result) referenceNotes(cells []stats.Moments) (notes []string) {
 		sample := cells[sizeCells+1+k]
 		if math.Abs(sample.Mean-closed) > 5*sample.MeanSE()+1e-6*math.Abs(closed) {
 			notes = append(notes, fmt.Sprintf("the reference's %s is %.6g ± %.2g, but the closed form is %.6g; do not trust the %s errors",
-				[]string{"mean", "second moment"}[k], sample.Mean, sample.MeanSE(), closed, kinds[1+k]))
+				[]string{"mean", "second moment"}[k], sample.Mean, sample.MeanSE(), closed, []string{"strong or weak", string(WeakSquare)}[k]))
 		}
 	}
 	return notes

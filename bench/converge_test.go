@@ -180,6 +180,7 @@ func TestBadConfigsAreRefused(t *testing.T) {
 			c.Model = custom(0, model.Component{Drift: "1", Diffusion: "1", Upper: new(1.0)})
 		},
 		"needs a model":    func(c *bench.Config) { c.Model = nil },
+		"a study needs":    func(c *bench.Config) { c.Model = &model.Model{} },
 		"x0":               func(c *bench.Config) { c.X0 = nil },
 		"t1":               func(c *bench.Config) { c.T1 = 0 },
 		"paths":            func(c *bench.Config) { c.Paths = 1 },

@@ -41,7 +41,7 @@ type study struct {
 }
 
 func newStudy(config Config) (s *study, err error) {
-	if config.Model == nil {
+	if config.Model == nil || config.Model.Components() == nil {
 		return nil, fault.Input("a study needs a model")
 	}
 	s = &study{Config: config, equation: config.Model.Equation(), lanes: sim.TilePaths}

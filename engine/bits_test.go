@@ -23,15 +23,17 @@ var addDigests = flag.Bool("add-digests", false, "record the digests of runs tha
 func bitRuns() map[string]Config {
 	one := []float64{1}
 	runs := map[string]Config{
-		"rayleigh-exact":  {Model: rayleigh, X0: []float64{57.9}, Moments: []float64{3, -0.7}},
-		"rayleigh-origin": {Model: builtin("rayleigh", model.Params{"a": -0.25, "b": -1, "sigma": 1}), X0: one, Generator: "philox"},
-		"gompertz-euler":  {Model: builtin("gompertz", model.Params{"alpha": 2, "beta": 1, "sigma": 1}), X0: one, Scheme: named("euler"), FirstPath: 1<<32 - 77},
-		"gompertz-exact":  {Model: builtin("gompertz", model.Params{"alpha": 2, "beta": 0.7, "sigma": 0.3}), X0: []float64{1.7}, ExactQuantiles: true},
-		"brody":           {Model: builtin("brody", model.Params{"a": 0.6, "b": 0.2, "p": 2, "sigma": 0.3}), X0: one, Upper: new(1.3), Lower: new(0.9), Extremes: true},
-		"weibull":         {Model: builtin("weibull", model.Params{"alpha": 0.7, "beta": 2, "sigma": 0.3}), X0: one, T0: 0.1, Quantiles: []float64{0.001}},
-		"cir":             {Model: builtin("cir", model.Params{"kappa": 1.1, "theta": 0.3, "sigma": 0.7}), X0: []float64{0.1}, Survival: true, Average: true},
-		"cohorts":         {Model: cohorts(0, model.Noise{Decay: 0.7}, 0.1, 0.2, 0.3, 0.4, 0.5), X0: one, Covariances: true, Antithetic: true, Paths: 100_004},
-		"functions":       {Model: custom("tanh(x)*cos(t+x) - abs(x)^1.3", "sin(x) + min(2, exp(-x))*sqrt(x)"), X0: one, Scheme: named("milstein")},
+		"rayleigh-exact":   {Model: rayleigh, X0: []float64{57.9}, Moments: []float64{3, -0.7}},
+		"rayleigh-origin":  {Model: builtin("rayleigh", model.Params{"a": -0.25, "b": -1, "sigma": 1}), X0: one, Generator: "philox"},
+		"gompertz-euler":   {Model: builtin("gompertz", model.Params{"alpha": 2, "beta": 1, "sigma": 1}), X0: one, Scheme: named("euler"), FirstPath: 1<<32 - 77},
+		"gompertz-exact":   {Model: builtin("gompertz", model.Params{"alpha": 2, "beta": 0.7, "sigma": 0.3}), X0: []float64{1.7}, ExactQuantiles: true},
+		"brody":            {Model: builtin("brody", model.Params{"a": 0.6, "b": 0.2, "p": 2, "sigma": 0.3}), X0: one, Upper: new(1.3), Lower: new(0.9), Extremes: true},
+		"weibull":          {Model: builtin("weibull", model.Params{"alpha": 0.7, "beta": 2, "sigma": 0.3}), X0: one, T0: 0.1, Quantiles: []float64{0.001}},
+		"cir":              {Model: builtin("cir", model.Params{"kappa": 1.1, "theta": 0.3, "sigma": 0.7}), X0: []float64{0.1}, Survival: true, Average: true},
+		"bridge-off-bound": {Model: cir(1.1, 0.3, 0.7), X0: []float64{0.1}, Lower: new(0.05), Extremes: true, Paths: 5003},
+		"bridge-mirrored":  {Model: bessel(0.2), X0: []float64{0.5}, Lower: new(0.0), Extremes: true, Paths: 5003},
+		"cohorts":          {Model: cohorts(0, model.Noise{Decay: 0.7}, 0.1, 0.2, 0.3, 0.4, 0.5), X0: one, Covariances: true, Antithetic: true, Paths: 100_004},
+		"functions":        {Model: custom("tanh(x)*cos(t+x) - abs(x)^1.3", "sin(x) + min(2, exp(-x))*sqrt(x)"), X0: one, Scheme: named("milstein")},
 	}
 	for name, c := range runs {
 		c.T1, c.Steps, c.At, c.Seed = 1, 3, []float64{0.5, 1}, 7

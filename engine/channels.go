@@ -5,6 +5,7 @@ import (
 	"maps"
 	"math"
 	"slices"
+	"strings"
 
 	"pathwise.example/pathwise/internal/fault"
 	"pathwise.example/pathwise/internal/sim"
@@ -69,11 +70,13 @@ func (p *plan) planChannels() (err error) {
 		if e, bad := formula.Parse(o.Name, o.Name); bad != nil || e != formula.Var(o.Name) {
 			return fault.Input("%.60q cannot name an observable: use letters, digits and _", o.Name)
 		}
-		value, bad := formula.Parse(o.Formula, slices.Sorted(maps.Keys(names))...)
+		known := p.startValues()
+		maps.Copy(known, names)
+		value, bad := formula.Parse(o.Formula, slices.Sorted(maps.Keys(known))...)
 		if bad != nil {
 			return fmt.Errorf("observable %s, %w", o.Name, bad)
 		}
-		add(o.Name, -1, value.Replace(names))
+		add(o.Name, -1, value.Replace(known))
 	}
 	if err != nil {
 		return err
@@ -91,6 +94,17 @@ func (p *plan) planChannels() (err error) {
 	}
 	p.readout, err = formula.Compile(sim.Scalars, assignments...)
 	return err
+}
+
+// startValues names t0, and each component's start by adding a 0. Cohorts have no such names: x10 is not the start of x1.
+func (p *plan) startValues() map[string]expr {
+	values := map[string]expr{"t0": formula.Num(p.T0)}
+	for i, name := range p.sim.Equation.Components {
+		if strings.TrimRight(name, "0123456789") == name {
+			values[name+"0"] = formula.Num(p.X0[i])
+		}
+	}
+	return values
 }
 
 func (p *plan) addComponent(name string, index int, value expr) {

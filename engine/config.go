@@ -60,7 +60,7 @@ type Config struct {
 	Progress func(done, total uint64)
 }
 
-// An Observable is a further component: a formula in t, the parameters and the components before it.
+// An Observable is a further component: a formula in t, t0, x0, the parameters and the components before it.
 type Observable struct {
 	Name, Formula string
 }

@@ -22,9 +22,10 @@ const (
 // A plan is a checked Config with its defaults filled in and its programs compiled.
 type plan struct {
 	Config
-	sim   *sim.Plan
-	grid  *sim.Grid
-	along along
+	sim     *sim.Plan
+	grid    *sim.Grid
+	along   along
+	absorbs bool // the model gathers mass at 0
 
 	channels []channel
 	readout  *formula.Program // computes the channels' rows
@@ -96,7 +97,7 @@ func (p *plan) fillDefaults() {
 		p.Quantiles = defaultQuantiles()
 	}
 	p.Quantiles, p.Moments, p.CDF = distinct(p.Quantiles), distinct(p.Moments), distinct(p.CDF)
-	if absorbs(p.Model) && p.Floor == nil {
+	if p.absorbs = absorbs(p.Model); p.absorbs && p.Floor == nil {
 		p.CDF = distinct(append(p.CDF, 0))
 	}
 	p.FalseAlarm = cmp.Or(p.FalseAlarm, 0.001)

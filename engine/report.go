@@ -88,7 +88,7 @@ func (r *report) addMean(k int, s shape) {
 	case c.role == cdf || c.role == hit:
 		count := math.Round(all.Mean * all.N)
 		e.value = count / all.N
-		if s.law != nil && (c.role == cdf || c.arg == 0 && absorbs(r.plan.Model)) {
+		if s.law != nil && (c.role == cdf || c.arg == 0 && r.plan.absorbs) {
 			compared = r.plan.compareShare(e, count, s.law.CDF(c.arg))
 		}
 	case s.law == nil:

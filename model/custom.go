@@ -120,7 +120,13 @@ func (c *custom) add(component Component, i int, components, params []string) (e
 		if text == "" {
 			return num(math.NaN())
 		}
-		return parse(role, text, start)
+		e := parse(role, text, start)
+		for _, name := range e.Variables() {
+			if err == nil && slices.Contains(params, name) && slices.Contains(startNames(components), name) {
+				err = fault.Input("in the %s of %s, %s could be the start or the parameter; rename the parameter", role, components[i], name)
+			}
+		}
+		return e
 	}
 	c.drift = append(c.drift, parse("drift", component.Drift, state))
 	var row []expr

@@ -50,8 +50,8 @@ Each run takes 200 steps and keeps the last mean and variance. Without --workers
 		RunE:              b.run,
 	}
 	names := kernels.Names()
-	cmd.Flags().StringSliceVar(&b.Schemes, "schemes", []string{"exact", "euler"}, "the schemes, `NAME,…`")
-	cmd.Flags().StringSliceVar(&b.Kernels, "kernels", slices.Compact([]string{names[0], "portable"}), "the kernels, `NAME,…`")
+	cmd.Flags().StringSliceVar(&b.Schemes, "schemes", []string{"exact", "euler"}, "the schemes, `NAME,...`")
+	cmd.Flags().StringSliceVar(&b.Kernels, "kernels", slices.Compact([]string{names[0], "portable"}), "the kernels, `NAME,...`")
 	cmd.Flags().Float64Var(&b.Seconds, "seconds", 0.1, "the least time `S` that a measured run takes")
 	b.randomSpec.addFlags(cmd)
 	b.options.addFlags(cmd, "")

@@ -47,8 +47,8 @@ func convergeCommand() *cobra.Command {
 	flags := cmd.Flags()
 	flags.Var(&c.T1, "t1", "the time `T` at which errors are measured")
 	flags.Var(&c.Schemes, "schemes", "the schemes: "+strings.Join(schemeNames(), ", ")+" (default: all that apply, but exact)")
-	flags.Var(&c.Steps, "steps", "the numbers of steps `N,N,…` (default: doubling from 4 to 1024, or on until the orders settle)")
-	flags.Var(&c.Dt, "dt", "the step lengths `H,H,…`, in place of --steps")
+	flags.Var(&c.Steps, "steps", "the numbers of steps `N,N,...` (default: doubling from 4 to 1024, or on until the orders settle)")
+	flags.Var(&c.Dt, "dt", "the step lengths `H,H,...`, in place of --steps")
 	flags.Var(&c.ReferenceSteps, "reference-steps", "the steps of the Brownian path and the reference (default: 16 times the most steps)")
 	flags.Var(&c.Paths, "paths", "the number of paths (default 20000; fewer for systems and for very many steps)")
 	c.randomSpec.addFlags(cmd)
@@ -63,7 +63,7 @@ func (c *convergence) run(cmd *cobra.Command, args []string) error {
 	if err := c.loadSpec(cmd, &c.convergeSpec, &simulateSpec{}); err != nil {
 		return err
 	}
-	if err := c.resolve(args, c.spec); err != nil {
+	if err := c.resolve(cmd, args, c.spec); err != nil {
 		return err
 	}
 	end, err := c.begin()
@@ -77,6 +77,9 @@ func (c *convergence) run(cmd *cobra.Command, args []string) error {
 	config, err := c.config()
 	if err != nil {
 		return err
+	}
+	if c.check && len(config.Steps) == 1 {
+		return fault.Input("--check tests orders, and one step size gives none; give several, as in --steps 16,32,64,128")
 	}
 	bar := newProgress("paths")
 	config.Workers, config.Kernel, config.Progress = c.workers.asInt(), c.kernel, bar.callback()

@@ -81,7 +81,11 @@ type jsonCheapest struct {
 }
 
 func (c *convergence) output() output {
-	return output{text: c.writeText, csv: c.csvTable, json: c.jsonDocument, charts: c.charts, notes: c.result.Notes}
+	notes := c.result.Notes
+	if len(c.result.Steps) == 1 {
+		notes = append(slices.Clone(notes), "one step size gives no order; for orders, give several, as in --steps 16,32,64,128")
+	}
+	return output{text: c.writeText, csv: c.csvTable, json: c.jsonDocument, charts: c.charts, notes: notes}
 }
 
 func newJSONError(p bench.Point) jsonError {

@@ -11,10 +11,12 @@ import (
 )
 
 const (
+	fewestJoined   = 5
 	mostMarked     = 31
 	mostFans       = 12
 	pathsShown     = 6
 	mostStepsShown = 2000
+	defaultSteps   = 1000
 )
 
 // A curve is one quantity of one component over time.
@@ -40,21 +42,32 @@ func curvesOf(rows []engine.Row, component, quantity string) (curves []curve) {
 }
 
 // fan draws a component's quantiles as nested bands, with its mean. The curves begin at the start, if that is given.
+// Lines between a few far times would mislead, so those get bars and marks.
 func fan(rows []engine.Row, component, meanLabel string, t0, x0 float64) report.Chart {
 	chart := report.Chart{XLabel: "t", YLabel: component}
 	curves := append(curvesOf(rows, component, "quantile"), curvesOf(rows, component, "mean")...)
+	sparse := len(curves[0].t) < fewestJoined
 	for i, c := range curves {
-		if !math.IsNaN(x0) && c.t[0] > t0 {
+		if !sparse && !math.IsNaN(x0) && c.t[0] > t0 {
 			curves[i].t, curves[i].y = slices.Insert(c.t, 0, t0), slices.Insert(c.y, 0, x0)
 		}
 	}
 	quantiles, mean := curves[:len(curves)-1], curves[len(curves)-1]
 	for ; len(quantiles) > 1; quantiles = quantiles[1 : len(quantiles)-1] {
 		low, high := quantiles[0], quantiles[len(quantiles)-1]
-		chart.Bands = append(chart.Bands, report.Band{Label: fmt.Sprintf("quantiles %v to %v", low.arg, high.arg), X: low.t, Low: low.y, High: high.y})
+		label, span := fmt.Sprintf("quantiles %v to %v", low.arg, high.arg), len(low.t)
+		if sparse {
+			span = 1
+		}
+		for i := 0; i < len(low.t); i, label = i+span, "" {
+			chart.Bands = append(chart.Bands, report.Band{Label: label, X: low.t[i : i+span], Low: low.y[i : i+span], High: high.y[i : i+span]})
+		}
 	}
 	for _, c := range quantiles {
 		chart.Lines = append(chart.Lines, report.Line{Label: fmt.Sprint("quantile ", c.arg), X: c.t, Y: c.y})
+		if sparse {
+			chart.Lines[0].Style = report.Points
+		}
 	}
 	line := report.Line{Label: meanLabel, X: mean.t, Y: mean.y, Color: 2}
 	if len(mean.t) <= mostMarked {
@@ -87,8 +100,11 @@ func chanceCharts(rows []engine.Row, components []string) (charts []report.Chart
 func (s *simulation) fanCharts(ctx context.Context, result *engine.Result) (charts []report.Chart, err error) {
 	config := s.engine
 	config.Progress = nil
-	// Without recorded times the sample paths show every step; but times off the grid would have changed the steps.
-	if len(config.At) == 0 && config.Every == 0 && result.Steps > mostStepsShown {
+	// The sample paths show every step, whatever was recorded. On another grid they are other paths of the same law.
+	config.At, config.Every = nil, 0
+	if config.Steps == 0 && config.Dt == 0 {
+		config.Steps = defaultSteps
+	} else if result.Steps > mostStepsShown {
 		config.Every = (result.Steps + mostStepsShown - 1) / mostStepsShown
 	}
 	paths, err := replay(config, min(result.Paths, pathsShown))

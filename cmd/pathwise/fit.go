@@ -5,13 +5,11 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"os"
 	"slices"
 
 	"github.com/spf13/cobra"
 
 	"pathwise.example/pathwise/estimate"
-	"pathwise.example/pathwise/internal/fault"
 	"pathwise.example/pathwise/internal/report"
 )
 
@@ -56,8 +54,8 @@ func (f *fitting) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	if isSameFile(path, f.out) {
-		return fault.Input("--out names the file that holds the series")
+	if err := protect(cmd, "series", path); err != nil {
+		return err
 	}
 	config, err := f.config()
 	if err != nil {
@@ -81,12 +79,6 @@ func (f *fitting) run(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	return f.print(cmd)
-}
-
-func isSameFile(a, b string) bool {
-	first, errA := os.Stat(a)
-	second, errB := os.Stat(b)
-	return errA == nil && errB == nil && first.Mode().IsRegular() && os.SameFile(first, second)
 }
 
 func (f *fitting) estimate(ctx context.Context, config estimate.Config) (err error) {

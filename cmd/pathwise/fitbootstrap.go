@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"math"
 	"strings"
 
@@ -46,7 +47,9 @@ func (f *fitting) runBootstrap(ctx context.Context, config estimate.Config) erro
 	design := f.bootstrapDesign(config)
 	design.Progress = bar.callback()
 	result, err := study.Run(ctx, design)
-	if err != nil {
+	if err != nil && ctx.Err() == nil {
+		return fmt.Errorf("bootstrap: %w", err)
+	} else if err != nil {
 		return err
 	}
 	for _, m := range groupMeasures(result.Rows) {

@@ -3,8 +3,6 @@ package main
 import (
 	"encoding/json"
 	"fmt"
-	"os"
-	"path/filepath"
 	"strconv"
 	"strings"
 	"time"
@@ -107,22 +105,7 @@ func (l *longRun) checkFlags(cmd *cobra.Command) error {
 	if has("shard") && has("format") {
 		cmd.PrintErrln("warning: a shard has a format of its own; give --format to merge")
 	}
-	for _, name := range []string{"out", "plot", "save-paths", "spec"} {
-		if has("checkpoint") && has(name) && sameFile(l.checkpoint, cmd.Flag(name).Value.String()) {
-			return fault.Input("--checkpoint and --%s name the same file", name)
-		}
-	}
 	return l.slurm.check(cmd)
-}
-
-// sameFile reports whether two paths name one file, which need not exist yet.
-func sameFile(a, b string) bool {
-	same := func(a, b string) bool {
-		first, errFirst := os.Stat(a)
-		second, errSecond := os.Stat(b)
-		return errFirst == nil && errSecond == nil && os.SameFile(first, second)
-	}
-	return same(a, b) || filepath.Base(a) == filepath.Base(b) && same(filepath.Dir(a), filepath.Dir(b))
 }
 
 // execute does what the flags ask for: the whole run, one shard of it, or its submission. unit is what progress counts.

@@ -58,7 +58,10 @@ func run(ctx context.Context, args []string) int {
   pathwise help simulate`,
 		Version:       version(),
 		SilenceErrors: true, SilenceUsage: true,
-		PersistentPreRun: func(*cobra.Command, []string) { started = true },
+		PersistentPreRunE: func(cmd *cobra.Command, _ []string) error {
+			started = true
+			return checkOutputs(cmd)
+		},
 	}
 	root.AddCommand(verbs()...)
 	root.SetFlagErrorFunc(explainFlag)

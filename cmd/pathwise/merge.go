@@ -40,8 +40,6 @@ func (m *merger) run(cmd *cobra.Command, paths []string) error {
 		return fault.Input("name the shards to merge, or their folder")
 	case m.spec != "":
 		return fault.Input("merge takes the settings from the shards, so it has no --spec")
-	case m.out != "" && slices.ContainsFunc(paths, func(path string) bool { return sameFile(path, m.out) }):
-		return fault.Input("--out would overwrite the shard %s", m.out)
 	}
 	end, err := m.begin()
 	if err != nil {
@@ -50,6 +48,9 @@ func (m *merger) run(cmd *cobra.Command, paths []string) error {
 	defer end()
 	set, err := cluster.Gather(cmd.Context(), paths)
 	if err != nil {
+		return err
+	}
+	if err := protect(cmd, "shard", set.Files()...); err != nil {
 		return err
 	}
 	newVerb := mergeVerbs[set.Verb]

@@ -109,12 +109,15 @@ func (m *matrixSpec) String() string { return m.file }
 func (*matrixSpec) Type() string     { return "FILE" }
 
 // read loads the file. One that a run file names is found from that file's folder.
-func (m *matrixSpec) read(runFile string) (err error) {
+func (m *matrixSpec) read(cmd *cobra.Command, runFile string) (err error) {
 	if m.file == "" {
 		return nil
 	}
 	if m.inRunFile && !filepath.IsAbs(m.file) {
 		m.file = filepath.Join(filepath.Dir(runFile), m.file)
+	}
+	if err := protect(cmd, "matrix", m.file); err != nil {
+		return err
 	}
 	m.writtenOut, err = series.ReadMatrix(m.file)
 	m.file = ""
@@ -158,7 +161,7 @@ func (s *modelSpec) addFlags(cmd *cobra.Command) {
 }
 
 // resolve takes the model's name from the arguments, and reads the matrix files, so that the spec stands alone.
-func (s *modelSpec) resolve(args []string, runFile string) error {
+func (s *modelSpec) resolve(cmd *cobra.Command, args []string, runFile string) error {
 	if len(args) > 0 {
 		s.Model = args[0]
 	}
@@ -176,7 +179,7 @@ func (s *modelSpec) resolve(args []string, runFile string) error {
 			s.X0 = append(s.X0, *c.X0.value)
 		}
 	}
-	return cmp.Or(s.Correlation.read(runFile), s.Covariance.read(runFile), s.Volatility.read(runFile))
+	return cmp.Or(s.Correlation.read(cmd, runFile), s.Covariance.read(cmd, runFile), s.Volatility.read(cmd, runFile))
 }
 
 // title names the model and its parameters in one line.

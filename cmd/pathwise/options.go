@@ -57,6 +57,9 @@ func complete(cmd *cobra.Command, flag string, values ...string) {
 
 // begin checks the options before any work, and starts the clock and the profile. The caller defers end.
 func (o *options) begin() (end func(), err error) {
+	if o.out == "-" {
+		o.out = ""
+	}
 	if extension := strings.ToLower(strings.TrimPrefix(filepath.Ext(o.out), ".")); o.format == "" && slices.Contains(formats, extension) {
 		o.format = extension
 	} else if o.format == "" {
@@ -70,8 +73,6 @@ func (o *options) begin() (end func(), err error) {
 		return nil, fault.Unknown("format", o.format, formats)
 	case o.profile != "" && profiles[o.profile] == nil:
 		return nil, fault.Unknown("profile", o.profile, []string{"cpu", "mem", "trace"})
-	case o.out != "" && filepath.Clean(o.out) == filepath.Clean(o.plot):
-		return nil, fault.Input("--out and --plot name the same file")
 	}
 	if o.out != "" {
 		err = atomicfile.Check(o.out)

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"fmt"
 	"os"
 	"time"
 
@@ -13,6 +14,7 @@ type progress struct {
 	unit        string
 	bar         *progressbar.ProgressBar
 	done, total uint64
+	pass        int
 	since       time.Time
 }
 
@@ -36,10 +38,15 @@ func (p *progress) step(done, total int) {
 func (p *progress) update(done, total uint64) {
 	if done < p.done || total != p.total {
 		p.clear() // a further pass has begun
+		p.pass++
 	}
 	p.done, p.total = done, total
 	if p.bar == nil && time.Since(p.since) > 300*time.Millisecond {
-		p.bar = progressbar.NewOptions64(int64(total), progressbar.OptionSetWriter(os.Stderr), progressbar.OptionSetDescription(p.unit),
+		label := p.unit
+		if p.pass > 1 {
+			label += fmt.Sprint(", pass ", p.pass)
+		}
+		p.bar = progressbar.NewOptions64(int64(total), progressbar.OptionSetWriter(os.Stderr), progressbar.OptionSetDescription(label),
 			progressbar.OptionSetPredictTime(true), progressbar.OptionThrottle(100*time.Millisecond), progressbar.OptionSetWidth(30),
 			progressbar.OptionClearOnFinish())
 	}

@@ -3,7 +3,6 @@ package main
 import (
 	"context"
 	"math"
-	"path/filepath"
 
 	"github.com/spf13/cobra"
 
@@ -61,7 +60,7 @@ func (s *simulation) run(cmd *cobra.Command, args []string) error {
 	if err := s.loadSpec(cmd, &s.simulateSpec); err != nil {
 		return err
 	}
-	if err := s.resolve(args, s.spec); err != nil {
+	if err := s.resolve(cmd, args, s.spec); err != nil {
 		return err
 	}
 	end, err := s.begin()
@@ -98,9 +97,6 @@ func (s *simulation) prepare(progress func(done, total uint64)) (err error) {
 	s.engine.MaxMemory = uint64(math.Ceil(min(s.maxMemory, 1<<30) * (1 << 30)))
 	if s.savePaths == "" {
 		return nil
-	}
-	if filepath.Clean(s.savePaths) == filepath.Clean(s.out) {
-		return fault.Input("--out and --save-paths name the same file")
 	}
 	if _, err := engine.Replay(s.engine); err != nil {
 		return err

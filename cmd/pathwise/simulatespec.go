@@ -57,6 +57,16 @@ type simulateSpec struct {
 	Lower          number   `json:"lower,omitzero"`
 }
 
+// A barrier refuses a second value, which users would expect to add a barrier and not to replace one.
+type barrier struct{ *number }
+
+func (b barrier) Set(text string) error {
+	if b.value != nil {
+		return fault.Input("a run has one barrier on each side; for more levels, give --extremes with --cdf")
+	}
+	return b.number.Set(text)
+}
+
 func schemeNames() (names []string) {
 	for _, s := range scheme.All() {
 		names = append(names, s.Name)
@@ -70,7 +80,7 @@ func (s *simulateSpec) addFlags(cmd *cobra.Command) {
 	flags.Var(&s.T1, "t1", "the last time `T`")
 	flags.Var(&s.Steps, "steps", "the number of steps")
 	flags.Var(&s.Dt, "dt", "the step length `H`, in place of --steps")
-	flags.Var(&s.At, "at", "the times `T,T,…` to record (default: about ten)")
+	flags.Var(&s.At, "at", "the times `T,T,...` to record (default: about ten)")
 	flags.Var(&s.Every, "every", "record every `K` steps, in place of --at")
 	flags.StringVar(&s.Scheme, "scheme", "", "`NAME` of the integrator: "+strings.Join(schemeNames(), ", ")+" (default: exact, or else euler)")
 	flags.StringVar(&s.Boundary, "boundary", "", "`POLICY` for a step out of the domain: "+strings.Join(sim.Policies, ", ")+" (default: the model's)")
@@ -81,17 +91,17 @@ func (s *simulateSpec) addFlags(cmd *cobra.Command) {
 	flags.BoolVar(&s.Antithetic, "antithetic", false, "simulate pairs of paths with mirrored normal draws")
 	flags.Var(&s.TargetSE, "target-se", "add paths until every mean has at most the standard error `SE`")
 	flags.Var(&s.MaxPaths, "max-paths", "the most paths that --target-se may take (default 1e10)")
-	flags.Var(&s.Quantiles, "quantiles", "the probabilities `P,P,…`, or none (default 0.025,0.5,0.975)")
+	flags.Var(&s.Quantiles, "quantiles", "the probabilities `P,P,...`, or none (default 0.025,0.5,0.975)")
 	flags.BoolVar(&s.ExactQuantiles, "exact-quantiles", false, "replay the paths to find the very order statistics")
-	flags.Var(&s.Moments, "moments", "the orders `R,R,…` of raw moments")
+	flags.Var(&s.Moments, "moments", "the orders `R,R,...` of raw moments")
 	flags.Var(&s.CDF, "cdf", "estimate the chance of being at or below these points")
 	flags.BoolVar(&s.Covariances, "covariances", false, "report the covariance of every pair of components")
 	flags.StringArrayVar(&s.Observe, "observe", nil, "a further component `NAME=FORMULA`, such as 'call=max(x-80,0)'; repeats")
 	flags.BoolVar(&s.Survival, "survival", false, "report E exp(-∫x dt)")
 	flags.BoolVar(&s.Average, "average", false, "add the time average, x_avg")
 	flags.BoolVar(&s.Extremes, "extremes", false, "add the running minimum and maximum, x_min and x_max")
-	flags.Var(&s.Upper, "upper", "report the first passage up to the barrier `B`")
-	flags.Var(&s.Lower, "lower", "report the first passage down to the barrier `B`")
+	flags.Var(barrier{&s.Upper}, "upper", "report the first passage up to the barrier `B`")
+	flags.Var(barrier{&s.Lower}, "lower", "report the first passage down to the barrier `B`")
 	complete(cmd, "scheme", schemeNames()...)
 	complete(cmd, "boundary", sim.Policies...)
 }

@@ -19,6 +19,7 @@ import (
 	"golang.org/x/text/transform"
 
 	"pathwise.example/pathwise/internal/fault"
+	"pathwise.example/pathwise/internal/report"
 )
 
 const (
@@ -42,17 +43,36 @@ func (o *options) loadSpec(cmd *cobra.Command, spec any, tolerated ...any) error
 	if o.spec == "" {
 		return nil
 	}
-	file, err := readSpec(o.spec, cmd.Name() != "fit")
+	if err := protect(cmd, "run file", o.spec); err != nil {
+		return err
+	}
+	top, err := readSpec(o.spec)
+	var file settings
+	if err == nil {
+		file, err = top.unwrap(cmd.Name() != "fit")
+	}
 	if err == nil {
 		err = file.apply(cmd, spec, tolerated)
 	}
 	if err != nil {
 		return fault.Input("%s: %w", o.spec, err)
 	}
+	if origin := top.fitOrigin(); origin != "" && cmd.Name() != "fit" {
+		cmd.PrintErrf("warning: the model was fitted with --origin %.40[1]s, so --t0, --t1, --at and the printed times count from %.40[1]s as 0\n", report.Printable(origin))
+	}
 	return nil
 }
 
-func readSpec(path string, wantSimulation bool) (settings, error) {
+// fitOrigin returns what a fit's result subtracted from its times, or "" if it is no such result.
+func (s settings) fitOrigin() string {
+	var spec dataSpec
+	if s["simulation"] == nil || json.Unmarshal(s["spec"], &spec) != nil || spec.Origin == "0" {
+		return ""
+	}
+	return string(spec.Origin)
+}
+
+func readSpec(path string) (settings, error) {
 	file, err := os.Open(path)
 	if err != nil {
 		return nil, errors.Unwrap(err)
@@ -74,7 +94,7 @@ func readSpec(path string, wantSimulation bool) (settings, error) {
 	if err := json.Unmarshal(text, &top); err != nil {
 		return nil, fmt.Errorf("this is not valid JSON: %w", err)
 	}
-	return top.unwrap(wantSimulation)
+	return top, nil
 }
 
 func tomlToJSON(text []byte) ([]byte, error) {

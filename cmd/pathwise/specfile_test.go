@@ -21,7 +21,7 @@ func planFrom(t *testing.T, text []byte) (spec simulateSpec, err error) {
 	if err := o.loadSpec(simulateCommand(), &spec); err != nil || spec.Correlation.file+spec.Covariance.file+spec.Volatility.file != "" {
 		return spec, err
 	}
-	if err := spec.resolve(nil, o.spec); err != nil {
+	if err := spec.resolve(simulateCommand(), nil, o.spec); err != nil {
 		return spec, err
 	}
 	config, err := spec.config()

@@ -71,7 +71,7 @@ func (s *studying) run(cmd *cobra.Command, args []string) error {
 	if err := s.loadSpec(cmd, &s.studySpec, &simulateOutputs{}); err != nil {
 		return err
 	}
-	if err := s.resolve(args, s.spec); err != nil {
+	if err := s.resolve(cmd, args, s.spec); err != nil {
 		return err
 	}
 	if cmd.Flags().Changed("replay") {

@@ -9,7 +9,10 @@ import (
 	"pathwise.example/pathwise/internal/report"
 )
 
-const referenceColor = 7 // black
+const (
+	referenceColor = 7  // black
+	methodAxis     = "" // the names under it need no label
+)
 
 // A methodCurve follows one method along the plotted setting, with the other settings held.
 type methodCurve struct {
@@ -21,7 +24,7 @@ type methodCurve struct {
 // charts gives each parameter a row of three panels. They run along the first varied setting that is a number.
 func (s *studying) charts(result *study.Result) (charts []report.Chart) {
 	axis := slices.IndexFunc(s.design.Vary, func(a study.Axis) bool { return len(a.Values) > 1 })
-	frame, groups := report.Chart{XLabel: "method, in the order of the legend"}, groupMeasures(result.Rows)
+	frame, groups := report.Chart{XLabel: methodAxis}, groupMeasures(result.Rows)
 	if axis >= 0 {
 		values := s.design.Vary[axis].Values
 		frame = report.Chart{XLabel: s.design.Vary[axis].Name, LogX: slices.Min(values) > 0 && slices.Max(values) >= 10*slices.Min(values)}
@@ -63,6 +66,9 @@ func traceCurves(groups []measures, param string, axis int) (curves []methodCurv
 }
 
 func (s *studying) panels(frame report.Chart, param string, curves []methodCurve) []report.Chart {
+	for i := 0; frame.XLabel == methodAxis && i < len(curves); i++ {
+		frame.XNames = append(frame.XNames, curves[i].label)
+	}
 	bias, spread, coverage := frame, frame, frame
 	bias.Title, bias.YLabel = param+": bias, with its 95% Monte Carlo interval", "bias"
 	spread.Title, spread.YLabel = param+": mean and spread of the estimates", "estimate"
@@ -100,6 +106,11 @@ func (s *studying) panels(frame report.Chart, param string, curves []methodCurve
 			mean.Low, mean.High = nil, nil
 		}
 		spread.Lines = append(spread.Lines, truth, mean)
+	}
+	if !slices.ContainsFunc(coverage.Lines, func(l report.Line) bool {
+		return l.Label != "" && slices.ContainsFunc(l.Y, func(y float64) bool { return y == y })
+	}) {
+		coverage.Title, coverage.Lines = param+": no coverage to show", nil
 	}
 	return []report.Chart{bias, spread, coverage}
 }

@@ -28,11 +28,6 @@ func (s *studying) checkFiles(cmd *cobra.Command) error {
 		case has("checkpoint") && flag == "save-estimates":
 			return fault.Input("--save-estimates cannot be resumed, so it does not go with --checkpoint")
 		}
-		for _, other := range []string{"out", "spec", "checkpoint", "save-data"} {
-			if other != flag && has(other) && sameFile(path, cmd.Flag(other).Value.String()) {
-				return fault.Input("--%s and --%s name the same file", flag, other)
-			}
-		}
 		if err := tablefile.CheckPath(path); err != nil {
 			return err
 		}

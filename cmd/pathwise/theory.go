@@ -42,10 +42,10 @@ func theoryCommand() *cobra.Command {
 	}
 	t.modelSpec.addFlags(cmd)
 	flags := cmd.Flags()
-	flags.Var(&t.At, "at", "the times `T,T,…`")
+	flags.Var(&t.At, "at", "the times `T,T,...`")
 	flags.Var(&t.T1, "t1", "one time `T`, if there is no --at")
-	flags.Var(&t.Quantiles, "quantiles", "the probabilities `P,P,…`, or none (default 0.025,0.5,0.975)")
-	flags.Var(&t.Moments, "moments", "the orders `R,R,…` of raw moments")
+	flags.Var(&t.Quantiles, "quantiles", "the probabilities `P,P,...`, or none (default 0.025,0.5,0.975)")
+	flags.Var(&t.Moments, "moments", "the orders `R,R,...` of raw moments")
 	flags.Var(&t.CDF, "cdf", "points at which to give the distribution function")
 	flags.Var(&t.LogPDF, "logpdf", "points at which to give the log density")
 	flags.BoolVar(&t.Survival, "survival", false, "give E exp(-∫x dt)")
@@ -60,7 +60,7 @@ func (t *theory) run(cmd *cobra.Command, args []string) error {
 	if err := t.loadSpec(cmd, &t.theorySpec, &simulateSpec{}); err != nil {
 		return err
 	}
-	if err := t.resolve(args, t.spec); err != nil {
+	if err := t.resolve(cmd, args, t.spec); err != nil {
 		return err
 	}
 	end, err := t.begin()
@@ -83,6 +83,9 @@ func (t *theory) run(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	if !slices.ContainsFunc(rows, func(r engine.Row) bool { return !math.IsNaN(r.Value) }) {
+		if t.Model != "custom" {
+			return fault.Input("at these settings the closed forms are beyond the range of numbers")
+		}
 		return fault.Input("this model has no closed forms; simulate it, or state them with --mean and --variance")
 	}
 	result := &engine.Result{Rows: rows, Verdict: engine.Unchecked, Notes: theoryNotes(rows)}

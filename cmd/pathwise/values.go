@@ -145,7 +145,7 @@ func joinNumbers(list []float64, separator string) string {
 }
 
 func (n *numbers) String() string { return joinNumbers(*n, ",") }
-func (*numbers) Type() string     { return "X,X,…" }
+func (*numbers) Type() string     { return "X,X,..." }
 
 // A nameList is a comma list of names, and its flag may repeat.
 type nameList []string
@@ -165,7 +165,7 @@ func (l *nameList) UnmarshalJSON(data []byte) error {
 }
 
 func (l *nameList) String() string { return strings.Join(*l, ",") }
-func (*nameList) Type() string     { return "NAME,NAME,…" }
+func (*nameList) Type() string     { return "NAME,NAME,..." }
 
 // A vector has a value per component, such as 0.01:0.012, or one for all.
 type vector []float64
@@ -196,7 +196,7 @@ func (v vector) MarshalJSON() ([]byte, error) {
 }
 
 func (v *vector) String() string { return joinNumbers(*v, ":") }
-func (*vector) Type() string     { return "X[:X…]" }
+func (*vector) Type() string     { return "X[:X...]" }
 
 // params holds -p name=value, which repeats or takes a comma list.
 type params map[string]vector
@@ -248,4 +248,4 @@ func (p *params) String() string {
 	return strings.Join(pairs, ",")
 }
 
-func (*params) Type() string { return "name=value,…" }
+func (*params) Type() string { return "name=value,..." }

@@ -90,6 +90,9 @@ func (r *report) judge(m method, judged []*summary) Finding {
 	} else if slices.ContainsFunc(r.Incidents, func(n Incident) bool { return n.Method == m.Name && n.Status == Failed }) {
 		clauses = append(clauses, "this leaves out the fits that failed")
 	}
+	if found != nil && slices.ContainsFunc(r.Incidents, func(n Incident) bool { return n.Method == m.Name && n.Status != Failed }) {
+		clauses = append(clauses, "its size cannot be trusted where fits did not converge, since their estimates are only where the search stopped")
+	}
 	return Finding{m.Name, found != nil, m.Name + ": " + strings.Join(clauses, "; ") + "."}
 }
 
@@ -145,6 +148,9 @@ func (r *report) noteTruth() (notes []string) {
 		case first.fit.Model != r.Model.Name() || r.Fit.Custom != nil && r.Fit.Custom != r.Model:
 			borrowed = append(borrowed, s.param)
 		}
+	}
+	if first.fit.Model == "mortality" && slices.ContainsFunc(r.summaries, func(s summary) bool { return s.param == "beta" && s.moments[ofValue].M2 > 0 }) {
+		notes = append(notes, "beta was chosen for each replicate, and sigma has other units under each beta, so its measures mix them; fix beta to study sigma")
 	}
 	if borrowed != nil {
 		notes = append(notes, fmt.Sprintf("the truth for %s is the generating model's parameter of that name; if it means something else in the fitted model, give the truth", inWords(borrowed)))

@@ -85,7 +85,7 @@ func planData(config Config) (*plan, error) {
 	}
 	p.Quantiles = slices.Compact(slices.Sorted(slices.Values(p.Quantiles)))
 	switch {
-	case p.Model == nil:
+	case p.Model == nil || p.Model.Components() == nil:
 		return nil, fault.Input("the study has no model")
 	case p.Replicates > rng.MaxPaths || p.FirstReplicate > rng.MaxPaths-p.Replicates:
 		return nil, fault.Input("replicates are numbered below 2^48, and %d from number %d go beyond that", p.Replicates, p.FirstReplicate)

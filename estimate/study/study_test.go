@@ -271,6 +271,7 @@ func TestBadInputIsRefused(t *testing.T) {
 		"exists for rayleigh":    func(c *study.Config) { c.Methods = methods("qv") },
 		`did you mean "mle"`:     func(c *study.Config) { c.Methods = methods("mlee") },
 		"mle is given twice":     func(c *study.Config) { c.Methods = methods("mle", "mle") },
+		"has no model":           func(c *study.Config) { c.Model = &model.Model{} },
 		"model to fit":           func(c *study.Config) { c.Fit.Model = "all" },
 		"no parameter left":      func(c *study.Config) { c.Fit.Fix = model.Params{"a": 0, "sigma": 1} },
 		"for a truth":            func(c *study.Config) { c.Truth = model.Params{"b": 1} },

@@ -244,6 +244,9 @@ func (w *worker) take(i, lane int, result *estimate.Result) error {
 		if e.Fixed || !finite(e.Value) {
 			continue
 		}
+		if !m.builtin() && e.Lower > e.Upper {
+			return fmt.Errorf("its interval for %s has the lower end %v above the upper end %v", e.Name, e.Lower, e.Upper)
+		}
 		f := w.wald(e.Value, e.SE)
 		if !m.builtin() && e.Lower < e.Upper {
 			f.lower, f.upper = e.Lower, e.Upper

@@ -116,6 +116,9 @@ func (s *Set) place(entries []entry) (problems []string) {
 	return problems
 }
 
+// Files lists the shards' files, in order.
+func (s *Set) Files() []string { return s.files }
+
 func (s *Set) missing() (shards []int) {
 	for shard, path := range s.files {
 		if path == "" {

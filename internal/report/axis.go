@@ -5,16 +5,20 @@ import (
 	"strconv"
 
 	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/vg"
 )
+
+const nameRoom = 340 // points, for all the names on an axis
 
 // axis maps data onto [0, 1] and chooses the ticks. gonum/plot sees only that unit range,
 // because its own scales panic or loop on ranges that are empty, a few ulps wide or close to overflow.
 type axis struct {
 	log       bool
-	low, high float64 // in the units of scaled
+	low, high float64  // in the units of scaled
+	names     []string // of the places 1, 2, …
 }
 
-func newAxis(log bool) axis { return axis{log, math.Inf(1), math.Inf(-1)} }
+func newAxis(log bool) axis { return axis{log: log, low: math.Inf(1), high: math.Inf(-1)} }
 
 func (a axis) shows(x float64) bool { return finite(x) && (!a.log || x > 0) }
 
@@ -61,9 +65,14 @@ func (a axis) position(x float64) float64 { return (a.scaled(x) - a.low) / (a.hi
 
 func (a axis) ticks() plot.ConstantTicks {
 	var ticks []plot.Tick
-	if a.log && a.high-a.low > 0.8 {
+	switch {
+	case a.names != nil:
+		for i, name := range a.names {
+			ticks = append(ticks, plot.Tick{Value: float64(i + 1), Label: fitted(name, textStyle(9), nameRoom/vg.Length(len(a.names)))})
+		}
+	case a.log && a.high-a.low > 0.8:
 		ticks = decadeTicks(a.low, a.high)
-	} else {
+	default:
 		ticks = evenTicks(a.unscaled(a.low), a.unscaled(a.high))
 	}
 	var shown plot.ConstantTicks

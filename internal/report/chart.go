@@ -6,6 +6,7 @@ import "image/color"
 // A point that is not finite, or not positive on a logarithmic axis, leaves a gap.
 type Chart struct {
 	Title, XLabel, YLabel string
+	XNames                []string // for x = 1, 2, …, in place of numbers
 	LogX, LogY            bool
 	Bands                 []Band
 	Lines                 []Line

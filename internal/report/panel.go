@@ -21,6 +21,10 @@ type panel struct {
 
 func newPanel(chart Chart) panel {
 	p := panel{chart, newAxis(chart.LogX), newAxis(chart.LogY)}
+	if p.x.names = chart.XNames; chart.XNames != nil {
+		p.x.include(0.5)
+		p.x.include(float64(len(chart.XNames)) + 0.5)
+	}
 	for _, band := range chart.Bands {
 		for _, run := range p.runs(band.X, band.Low, band.High) {
 			p.include(run, band.X, band.Low, band.High)

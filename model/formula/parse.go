@@ -67,6 +67,10 @@ func explain(message string) string {
 	case strings.HasPrefix(message, "bad number"), strings.HasPrefix(message, "unexpected token Identifier"),
 		strings.HasPrefix(message, "unexpected token Number"), strings.HasPrefix(message, `unexpected token Bracket("(")`):
 		return "an operator is missing; write a product with *, as in 2*x"
+	case strings.HasPrefix(message, "unexpected token"):
+		return "a number, a name or an opening parenthesis is expected here"
+	case strings.Contains(message, "strconv"):
+		return "this number is incomplete or too large"
 	}
 	return message
 }
