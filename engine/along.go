@@ -62,7 +62,7 @@ func (p *plan) planAlong() (err error) {
 	for i, name := range p.sim.Equation.Components {
 		before[name] = formula.Var(rowOf("before", i))
 	}
-	eq := sim.Truncated(p.sim.Equation)
+	eq, domains := sim.Truncated(p.sim.Equation), p.steppedDomains()
 	for i := range p.X0 {
 		if p.Survival || p.Average {
 			last, integral := formula.Var(rowOf("value", i)), formula.Var(rowOf("integral", i))
@@ -74,7 +74,7 @@ func (p *plan) planAlong() (err error) {
 			if state := p.sim.State(i); p.sim.Logarithmic(i) {
 				variance = variance.Div(state).Div(state)
 			}
-			p.planBridge(&b, i, variance.Collect(sim.Scalars...).Replace(before))
+			p.planBridge(&b, i, variance.Collect(sim.Scalars...).Replace(before), domains[i].Policy)
 		}
 	}
 	if p.along.start, err = formula.Compile(sim.Scalars, b.start...); err != nil {
@@ -84,7 +84,7 @@ func (p *plan) planAlong() (err error) {
 	return err
 }
 
-func (p *plan) planBridge(b *alongBuilder, i int, variance expr) {
+func (p *plan) planBridge(b *alongBuilder, i int, variance expr, policy string) {
 	from, to := formula.Var(rowOf("before", i)), p.sim.State(i)
 	variance, pr := p.stillIfAbsorbed(i, from, variance), p.newProbe(i)
 	b.keep(rowOf("before", i), to, to)
@@ -96,7 +96,7 @@ func (p *plan) planBridge(b *alongBuilder, i int, variance expr) {
 		if !p.Extremes && s.barrier == nil {
 			continue
 		}
-		s.kind = p.kindOfBound(s, pr)
+		s.kind = p.kindOfBound(s, pr, policy)
 		// The peak of a Brownian bridge, drawn by inverting its distribution.
 		reach := formula.Apply(kernels.FMA, variance.Scale(-2), formula.Apply(kernels.Log, p.bridgeDraw(s, from, to, variance)), to.Sub(from).Pow(formula.Num(2))).Sqrt()
 		peak := formula.Apply(kernels.FMA, formula.Num(s.sign), from.Add(to), reach).Scale(0.5)

@@ -5,6 +5,7 @@ import (
 
 	"pathwise.example/pathwise/internal/sim"
 	"pathwise.example/pathwise/kernels"
+	"pathwise.example/pathwise/model"
 	"pathwise.example/pathwise/model/formula"
 )
 
@@ -68,16 +69,21 @@ func (p *plan) boundOf(s side) float64 {
 	return p.sim.Equation.Domains[s.component].Lower
 }
 
-func (p *plan) kindOfBound(s side, pr probe) boundKind {
-	bound, policy := p.boundOf(s), p.sim.Equation.Domains[s.component].Policy
+// steppedDomains gives the policies that the steps follow. An exact step knows only the model's own.
+func (p *plan) steppedDomains() []model.Domain {
+	if p.sim.Exact() {
+		return p.Model.Equation().Domains
+	}
+	return p.sim.Equation.Domains
+}
+
+func (p *plan) kindOfBound(s side, pr probe, policy string) boundKind {
+	bound := p.boundOf(s)
 	if !finite(bound) || p.sim.Logarithmic(s.component) {
 		return open
 	}
 	if pr.standsAlone() && pr.repels(p.T0, bound, -s.sign) && pr.repels((p.T0+p.T1)/2, bound, -s.sign) && pr.repels(p.T1, bound, -s.sign) {
 		return unreachable
-	}
-	if p.sim.Exact() {
-		policy = p.Model.Equation().Domains[s.component].Policy // an exact step knows no other
 	}
 	switch _, variance := pr.at(p.T1, bound); {
 	case policy == sim.Absorb && !(variance > 0):

@@ -51,11 +51,11 @@ func (r *report) noteBridge() {
 	for _, s := range p.along.sides {
 		pr, bound := p.newProbe(s.component), p.boundOf(s)
 		onBound := s.barrier != nil && *s.barrier == bound && p.X0[s.component] != bound
-		hit, _ := last.Find(r.time(), pr.name, string(hit), bound)
+		hits, _ := last.Find(r.time(), pr.name, string(hit), bound)
 		switch drift, variance := pr.at(p.T1, bound); {
-		case onBound && s.kind == unreachable && hit.Value > 0:
+		case onBound && s.kind == unreachable && hits.Value > 0:
 			r.note("the equation never takes %s to %v, so the hits of that barrier are errors of %s", pr.name, bound, p.Scheme.Name)
-		case onBound && (s.kind == mirror || s.kind == open) && hit.Value > 0 && (variance == 0 || math.IsInf(drift, 0)):
+		case onBound && (s.kind == mirror || s.kind == open) && hits.Value > 0 && (variance == 0 || math.IsInf(drift, 0)):
 			r.note("the noise of %s vanishes, or its drift is infinite, at the barrier %v, so its hit probability is only rough, and more steps improve it slowly", pr.name, bound)
 		case slices.ContainsFunc(p.levelsReported(s, last.Rows), func(x float64) bool { return x != bound && p.bends(s, pr, x) }):
 			r.note("the coefficients of %s change too much within a step for its extremes and barriers to be accurate; take more steps", pr.name)

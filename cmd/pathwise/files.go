@@ -23,8 +23,9 @@ func outputOf(cmd *cobra.Command, name string) string {
 // protect refuses to write over a file that is read. role says what the file is.
 func protect(cmd *cobra.Command, role string, inputs ...string) error {
 	for _, name := range outputFlags {
+		output := outputOf(cmd, name)
 		for _, input := range inputs {
-			if output := outputOf(cmd, name); output != "" && sameFile(input, output) {
+			if output != "" && sameFile(input, output) {
 				return fault.Input("--%s would overwrite the %s %s", name, role, input)
 			}
 		}

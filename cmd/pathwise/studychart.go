@@ -3,16 +3,14 @@ package main
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 
 	"pathwise.example/pathwise/estimate/study"
 	"pathwise.example/pathwise/internal/report"
 )
 
-const (
-	referenceColor = 7  // black
-	methodAxis     = "" // the names under it need no label
-)
+const referenceColor = 7 // black
 
 // A methodCurve follows one method along the plotted setting, with the other settings held.
 type methodCurve struct {
@@ -24,13 +22,17 @@ type methodCurve struct {
 // charts gives each parameter a row of three panels. They run along the first varied setting that is a number.
 func (s *studying) charts(result *study.Result) (charts []report.Chart) {
 	axis := slices.IndexFunc(s.design.Vary, func(a study.Axis) bool { return len(a.Values) > 1 })
-	frame, groups := report.Chart{XLabel: methodAxis}, groupMeasures(result.Rows)
+	frame, groups := report.Chart{}, groupMeasures(result.Rows)
 	if axis >= 0 {
 		values := s.design.Vary[axis].Values
 		frame = report.Chart{XLabel: s.design.Vary[axis].Name, LogX: slices.Min(values) > 0 && slices.Max(values) >= 10*slices.Min(values)}
 		slices.SortStableFunc(groups, func(a, b measures) int {
 			return cmp.Compare(a[0].Cell.Settings[axis].Value, b[0].Cell.Settings[axis].Value)
 		})
+	} else {
+		for _, c := range traceCurves(groups, "", axis) {
+			frame.XNames = append(frame.XNames, c.label)
+		}
 	}
 	var drawn []string
 	for _, m := range groups {
@@ -66,9 +68,6 @@ func traceCurves(groups []measures, param string, axis int) (curves []methodCurv
 }
 
 func (s *studying) panels(frame report.Chart, param string, curves []methodCurve) []report.Chart {
-	for i := 0; frame.XLabel == methodAxis && i < len(curves); i++ {
-		frame.XNames = append(frame.XNames, curves[i].label)
-	}
 	bias, spread, coverage := frame, frame, frame
 	bias.Title, bias.YLabel = param+": bias, with its 95% Monte Carlo interval", "bias"
 	spread.Title, spread.YLabel = param+": mean and spread of the estimates", "estimate"
@@ -107,12 +106,14 @@ func (s *studying) panels(frame report.Chart, param string, curves []methodCurve
 		}
 		spread.Lines = append(spread.Lines, truth, mean)
 	}
-	if !slices.ContainsFunc(coverage.Lines, func(l report.Line) bool {
-		return l.Label != "" && slices.ContainsFunc(l.Y, func(y float64) bool { return y == y })
-	}) {
+	if !slices.ContainsFunc(curves, methodCurve.hasCoverage) {
 		coverage.Title, coverage.Lines = param+": no coverage to show", nil
 	}
 	return []report.Chart{bias, spread, coverage}
+}
+
+func (c methodCurve) hasCoverage() bool {
+	return slices.ContainsFunc(c.points, func(m measures) bool { return !math.IsNaN(m.named("coverage").Value) })
 }
 
 // line draws a measure with its Monte Carlo interval.
