@@ -3,6 +3,7 @@ package report
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
@@ -42,7 +43,7 @@ func (p panel) legendEntries() (entries []legendEntry) {
 func (p panel) layers(inner Band) (count float64) {
 	runs := p.runs(inner.X, inner.Low, inner.High)
 	for _, outer := range p.Bands {
-		encloses := outer.Color == inner.Color && len(runs) > 0
+		encloses := outer.Color == inner.Color && slices.Equal(outer.X, inner.X) && len(runs) > 0
 		for _, r := range runs {
 			encloses = encloses && r.to <= min(len(outer.Low), len(outer.High))
 			for i := r.from; encloses && i < r.to; i++ {

@@ -115,3 +115,10 @@ func TestBadPlotsAreBadInput(t *testing.T) {
 		}
 	}
 }
+
+func TestOnlyBandsAtTheSameTimesDarkenASwatch(t *testing.T) {
+	bar := func(x, half float64) Band { return Band{X: []float64{x}, Low: []float64{-half}, High: []float64{half}} }
+	if got := newPanel(Chart{Bands: []Band{bar(1, 1), bar(1, 2), bar(2, 3)}}).layers(bar(1, 1)); got != 2 {
+		t.Errorf("got %v layers, want 2", got)
+	}
+}
